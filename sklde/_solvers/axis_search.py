@@ -16,6 +16,14 @@ ADDITIVE = 1e-4  # how far the joint effect of two sets of moves may be from the
 # As shares of the mean height above an axis's record; both were tuned on BBOB.
 AIM, LEAST_GAIN = 1e-5, 1e-14  # how far below it STEP looks, and what a parabola must promise
 IDLE_ROUNDS, IDLE_EVALS = 40, 400  # it ends after both, beyond as many as the last gain took
+# A penalty such as |sum(x) - c| is additive on either side, so these rounds also make all moves.
+CHECKED_ROUNDS = 3, 4, 5
+
+
+def _adds_up(joint: float, parts: Array) -> bool:
+    with np.errstate(all="ignore"):
+        size = max(abs(joint), np.abs(parts).max())
+        return bool(abs(joint - parts.sum()) <= ADDITIVE * size < np.inf)
 
 
 class AxisSearch(Solver):
@@ -49,6 +57,8 @@ class AxisSearch(Solver):
             self.additive = False
             return Batch(points[:1], "axes") if is_new else None
         points[1 + axes, axes] = self._next_places()
+        if n_rounds in CHECKED_ROUNDS and len(axes) > 1:
+            points[0], is_new = points[1:].diagonal(), True
         return Batch(self.box.clip(points[0 if is_new else 1 :]), "axes", patient=True)
 
     def absorb(self, batch: Batch, results: Results) -> None:
@@ -59,10 +69,11 @@ class AxisSearch(Solver):
             changes = results.values - self.base_value
             if self.n_tests < 3:
                 self.n_tests += 1
-                mismatch = abs(changes[2] - changes[0] - changes[1])
-                self.additive = bool(mismatch <= ADDITIVE * np.abs(changes).max() < np.inf)
+                self.additive = _adds_up(changes[2], changes[:2])
                 return
         count = self.box.n_dims
+        if self.places.shape[1] in CHECKED_ROUNDS and count > 1:
+            self.additive = _adds_up(changes[0], changes[1:])
         changes = changes[-count:]
         changes = np.where(np.abs(changes) < 1e300, changes, self.changes.max(axis=1))
         places = np.column_stack((self.places, batch.points[-count:].diagonal()))

@@ -4,6 +4,7 @@ The rule is lq-CMA-ES's (Hansen, 2019, doi:10.1145/3321707.3321842), with one fi
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy import ndarray as Array
@@ -19,6 +20,28 @@ TRUSTED = 0.85  # Kendall's tau above which fewer points are evaluated; from lq-
 USELESS = 0.3
 N_JUDGED = 20  # the latest points, on which the model is judged
 MAX_PAUSE = 8  # generations without a fit, after models that were useless
+MAX_FITTED = 400  # points, unless the model has so many terms that it needs more
+
+
+def fit_around(
+    context: Context,
+    allowance: FitAllowance,
+    centre: Array,
+    whiten: Callable[[Array], Array],
+    size: int,
+) -> Regression | None:
+    """A model of the whitened offsets from `centre`, for a generation of `size` points."""
+    log, spent = context.log, context.budget.spent
+    n_terms = count_terms(context.n_dims, min(len(log), spent))
+    if not n_terms or not allowance.take():
+        return None
+    count = max(int(POINTS_PER_TERM[1] * n_terms), min(2 * size, MAX_FITTED))
+    rows = log.nearest(centre, count, whiten, min(N_JUDGED, spent))
+    rows = np.sort(rows[np.isfinite(log.results.values[rows])])[::-1]
+    if len(rows) <= n_terms:
+        return None
+    offsets = whiten(log.points[rows] - centre)
+    return Regression(offsets, log.results.values[rows], n_terms, N_JUDGED)
 
 
 class ScreenedCMAES(CMAES):
@@ -76,22 +99,17 @@ class ScreenedCMAES(CMAES):
         )
 
     def _fit(self) -> None:
-        log, gaussian, box = self.context.log, self.gaussian, self.context.box
-        n_terms = count_terms(box.n_dims, min(len(log), self.context.budget.spent))
-        if not n_terms or not self.allowance.take():
-            return
-        self.centre = box.start + gaussian.mean * box.width
-        self.metric = gaussian.inverse_root / gaussian.step
-        self.shape = np.linalg.inv(self.metric)
-        count = max(int(POINTS_PER_TERM[1] * n_terms), min(2 * gaussian.size, 400))
-        n_latest = min(N_JUDGED, self.context.budget.spent)
-        rows = log.nearest(self.centre, count, lambda d: d / box.width @ self.metric, n_latest)
-        rows = np.sort(rows[np.isfinite(log.results.values[rows])])[::-1]
-        if len(rows) <= n_terms:
-            return
-        model = Regression(
-            self._whiten(log.points[rows]), log.results.values[rows], n_terms, N_JUDGED
+        context, gaussian, box = self.context, self.gaussian, self.context.box
+        centre, metric = (
+            box.start + gaussian.mean * box.width,
+            gaussian.inverse_root / gaussian.step,
         )
+        model = fit_around(
+            context, self.allowance, centre, lambda d: d / box.width @ metric, gaussian.size
+        )
+        if model is None:
+            return
+        self.centre, self.metric, self.shape = centre, metric, np.linalg.inv(metric)
         if model.agreement >= TRUSTED:
             self.n_evaluated = max(int(self.n_evaluated / 1.5), 1)
         else:

@@ -158,7 +158,7 @@ class TrustRegionSearch(Solver):
     def _next_round(self, n: int) -> Array | None:
         """Steps of several lengths, and around the usual one points that teach the next model."""
         model, rng, n_dims = self.model, self.context.rng, len(self.centre)
-        radii = FAN ** np.array([0, -1, 1, -2, 2, -3, 3, -4])[: math.isqrt(n)]
+        radii = FAN ** np.array([0, -1, 1, -2, 2, -3, 3, -4])[: math.isqrt(n - 1)]
         limits = self.normals, self.slack
         planned = [
             step_within(model.gradient, self.curvatures, self.axes, r, *limits) for r in radii

@@ -8,11 +8,14 @@ from sklde._core.log import Record
 from sklde._core.results import Results
 from sklde._de.solver import PopulationSize
 from sklde._de.success_rate import DriftingEvolution
+from sklde._methods.auto.launcher import l_shade_evolution
 from sklde._solvers.axis_search import AxisSearch
 from sklde._solvers.design import InitialDesign, LatinHypercube
 from sklde._solvers.evolution import PhasedEvolution
 from sklde._solvers.expected_improvement import ExpectedImprovementSearch
 from sklde._solvers.quadratic_search import QuadraticSearch
+from sklde._solvers.screened_evolution import ScreenedEvolution
+from sklde._surrogates.allowance import FitAllowance
 
 
 def record_at(point, fun):
@@ -37,6 +40,29 @@ def test_the_axis_search_leaves_coupled_variables_after_three_points(make_contex
 
     search = AxisSearch(make_context(3), record_at([4, 4, 4], coupled), 100)
     assert len(finish(search, coupled)) == 3
+
+
+def test_the_axis_search_leaves_a_penalty_that_is_a_sum_on_either_side(make_context, finish):
+    def balance(x):
+        return abs(x.sum()) + np.sin(x).sum()
+
+    search = AxisSearch(make_context(4), record_at([-75, 60, -20, 35], balance), 100)
+    search.n_tests = 3  # as after tests that all fell on one side
+    assert len(finish(search, balance)) <= 25
+
+
+def test_screening_takes_a_population_further_in_as_many_evaluations(make_context, finish):
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(5, 5)))[0]
+
+    def lowest(kind, *more):
+        context = make_context(5)
+        context.log.capacity = 300
+        more = [each(context.budget, 5) for each in more]
+        search = kind(context, PopulationSize(30), {0.0: l_shade_evolution}, *more)
+        finish(search, lambda x: np.arange(1, 6) @ (turn @ x - 7) ** 2, max_evals=900)
+        return search.best.value
+
+    assert lowest(ScreenedEvolution, FitAllowance) < lowest(PhasedEvolution) / 100
 
 
 def test_a_design_gives_its_points_once(make_context, finish):

@@ -29,7 +29,9 @@ from ..._solvers.neighbours import NeighbourSearch
 from ..._solvers.noise import NoiseProbe
 from ..._solvers.repair import repair_linear
 from ..._solvers.response_surface import N_PASSES, ResponseSurfaceSearch
+from ..._solvers.screened_evolution import ScreenedEvolution
 from ..._solvers.screening import ScreenedCMAES
+from ..._solvers.sieve import BestDesigns, Sieve
 from ..._solvers.sqp import SQP
 from ..._solvers.trust_region import FIRST_RADIUS, TrustRegionSearch, model_size
 from ..._space.magnitudes import shrink_some
@@ -45,9 +47,11 @@ SMALL_SAMPLE, SMALL_MARGIN = 5, 0.3  # before a trust region, which needs room o
 FEW_FOR_PROBE = 30  # evaluations a worker, below which the precision cannot come to matter
 FEW_FOR_WIDE = 200  # evaluations a variable, below which a wide CMA-ES cannot converge
 FEW_FITS = 30  # a variable, below which no trust region is started
-WIDE_STEP, NEAR_STEP = 0.25, 0.15  # of CMA-ES, as shares of the box
+WIDE_STEP, NEAR_STEP, AGAIN_STEP, NARROW_STEP = 0.25, 0.15, 0.12, 0.003  # of CMA-ES, in boxes
+AGAIN_CHANCE = 0.5  # that a wide CMA-ES after the first starts from the best point
+NARROW_SIZE, NARROW_GENERATIONS = 8, 20  # a variable: the most points a generation, and the fewest
 DESCENT_CHANCE, NEAR_CHANCE, MODEL_CHANCE, LOG_CHANCE = 0.85, 0.5, 0.6, 0.4  # of a restart's kind
-GENERATIONS, DISCRETE_GENERATIONS = 75, 25  # evaluations a first member of DE, over sqrt(D)
+GENERATIONS, DISCRETE_GENERATIONS = 45, 25  # evaluations a first member of DE, over sqrt(D)
 DRIFT_SHARE = 0.35  # of a population's evaluations, in which it drifts as in L-SRTDE
 FEW_FOR_DRIFT = 2000  # evaluations a variable, below which a drifting population collapses
 
@@ -90,6 +94,7 @@ class Launcher:
         self.population_size, self.workers = population_size, workers
         self.discrete = self.box.integral | context.space.discrete
         self.has_discrete, self.has_reals = bool(self.discrete.any()), not self.discrete.all()
+        self.designs = BestDesigns(context, self.discrete)
         self.allowance = FitAllowance(context.budget, n_dims)
         context.log.capacity = max(6 * model_size(n_dims), 300) if "models" in self.searches else 3
         is_plain = not (self.has_discrete or context.has_gradient)
@@ -99,6 +104,8 @@ class Launcher:
         first_sample = SMALL_SAMPLE if self.starts_small else self.usual_sample
         self.first_sample = population_size or workers.round_up(first_sample)
         self.shape: Array | None = None  # a factor of the inverse Hessian at the best point
+        self.has_sampled = False
+        self.first_region: TrustRegionSearch | None = None
         self.has_sought_value, self.measured = False, self.lead.key
 
     @property
@@ -137,6 +144,15 @@ class Launcher:
             distances = np.linalg.norm((log.points - lead.point) / self.box.width, axis=1)
             radius = min(np.sort(distances)[2 * context.n_dims] or radius, radius)
         solver = TrustRegionSearch(context, lead.point, lead.value, self.allowance, radius)
+        self.first_region = solver
+        return Run(solver, Role.PREPARES)
+
+    def go_on(self, n_evals: int, is_first: bool) -> Run | None:
+        """With the first trust region, unless the search along the axes has left it behind."""
+        solver, self.first_region = self.first_region, None
+        if solver is None or n_evals <= 1 or self.lead.value < solver.value:
+            return None
+        solver.context = self.context.share(n_evals)
         return Run(solver, Role.PREPARES)
 
     def measure_precision(self, n_evals: int, is_first: bool) -> Run | None:
@@ -186,7 +202,7 @@ class Launcher:
         n_rounds = min(n_evals // self.workers.round_up(self.box.n_dims + 1) - 2, 400)
         if n_rounds <= 5:
             return None
-        return Run(AxisSearch(self.context.share(n_evals), self.lead, n_rounds))
+        return Run(AxisSearch(self.context.share(n_evals), self.lead, n_rounds), Role.PREPARES)
 
     def find_trend(self, n_evals: int, is_first: bool) -> Run | None:
         size = self.workers.round_up(n_evals // (N_PASSES + 1))
@@ -203,11 +219,22 @@ class Launcher:
             if self.shape is not None and not self.context.precision.is_random:
                 solver.gaussian.adopt_shape(self.shape)
             return Run(solver) if is_first else None
-        centre = self.box.place(self.rng.uniform(0.2, 0.8, n_dims))
+        centre, step = self.box.place(self.rng.uniform(0.2, 0.8, n_dims)), WIDE_STEP
+        if self.has_sampled and self.rng.random() < AGAIN_CHANCE:
+            centre, step = self.lead.point, AGAIN_STEP
+        self.has_sampled = True
         # A larger sample learns more in each generation, so it needs fewer of them.
         per_dim = n_evals / (n_dims + 2)
         size = min(per_dim**1.5 / 400, per_dim / 8, 100 * n_dims, 2000)
-        return Run(self._cma_es(n_evals, centre, WIDE_STEP, int(size)))
+        return Run(self._cma_es(n_evals, centre, step, int(size)))
+
+    def sample_narrowly(self, n_evals: int, is_first: bool) -> Run | None:
+        if not is_first:
+            return None
+        n_dims = self.box.n_dims
+        size = min(n_evals // (NARROW_GENERATIONS * (n_dims + 2)), NARROW_SIZE * n_dims)
+        step = NARROW_STEP * 2 ** self.rng.uniform(-1, 1)
+        return Run(self._cma_es(n_evals, self.lead.point, step, size))
 
     def restart(self, n_evals: int, is_first: bool) -> Run:
         """Start near the best point or elsewhere. A useless descent ends at little cost."""
@@ -237,13 +264,19 @@ class Launcher:
         affordable = int(n_evals / per_member)
         if affordable < 12 and not is_first:
             return None
-        size = self.population_size or max(min(affordable, 50 * n_dims, 1000), 12, least)
+        size = self.population_size or max(min(affordable, 25 * n_dims, 1000), 12, least)
         phases: dict[float, Callable[[], Evolution]] = {0.0: l_shade_evolution}
         if n_evals > FEW_FOR_DRIFT * n_dims:
             phases = {0.0: DriftingEvolution, DRIFT_SHARE: l_shade_evolution}
-        return Run(
-            PhasedEvolution(self.context.share(n_evals), PopulationSize(size, least), phases)
-        )
+        context, sizes = self.context.share(n_evals), PopulationSize(size, least)
+        if "screening" in self.searches:
+            return Run(ScreenedEvolution(context, sizes, phases, self.allowance))
+        return Run(PhasedEvolution(context, sizes, phases))
+
+    def sieve(self, n_evals: int, is_first: bool) -> Run | None:
+        if not (is_first and self.designs.parts):
+            return None
+        return Run(Sieve(self.context.share(n_evals), self.designs), Role.ESTIMATES)
 
     def _restart_descent(self, n_evals: int, by_model: bool) -> Run:
         rng, starts, context = self.rng, self.starts, self.context.share(n_evals)

@@ -59,6 +59,8 @@ class Rounds:
 
     def review(self, solver: Solver, batch: Batch, results: Results) -> None:
         self.batch_size = self.launch.workers.count
+        if self.launch.has_discrete:
+            self.launch.designs.add(batch.points, results)
         if solver in self.beside:
             return
         if self.led_ago is not None:

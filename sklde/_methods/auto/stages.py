@@ -1,14 +1,16 @@
 """The stages of `auto`, and their shares of a round's evaluations.
 
 The opening is cheap and settles easy problems: a trust-region search from the best of a small
-sample, a measurement of the objective's precision, a quasi-Newton descent, another on a log scale
-and a look at other orders of magnitude where the bounds span many, and a search along each axis if
-the objective proves separable. Then come rounds of:
+sample, which pauses for a search along each axis if the objective proves separable, a measurement
+of the objective's precision, a quasi-Newton descent, and another on a log scale and a look at other
+orders of magnitude where the bounds span many. Then come rounds of:
 
 - a wide CMA-ES, for a funnel under ripples, kinks or noise;
 - restarts, mostly descents from new places and from variations of the best point, for a few basins;
 - a DE population, for all that has less structure. It needs many generations, so its share grows
   with the budget;
+- a narrow CMA-ES at the best point, for ridges and fine ripples, which stop a descent;
+- with discrete variables, a sieve, for moves that change several of them at once;
 - under constraints, response surfaces, which see the trend across a narrow feasible region.
 
 The shares were tuned on instances 1 to 15 of BBOB and its constrained and mixed-integer forms, on
@@ -24,15 +26,28 @@ from .launcher import Launcher, Run
 MODEL_OPENING, CRUDE_OPENING, FEW_DIMS = 60, 10, 15
 WIDE_OPENING = 0.65  # the power of the number of workers by which that grows
 DESCENT_OPENING, DESCENT_SHARE, DISCRETE_SHARE = 100, 0.6, 0.15  # a variable; of a round at most
+BEFORE_AXES = 12  # evaluations a variable, after which the first trust region pauses
 LOG_SHARE = 0.15  # of a round, for a descent on a log scale; tuned on NIST's fits
 # Evaluations a variable in a round: for DE beside others, for DE first, and for both DE and CMA-ES.
 FEW_FOR_SMALL_DE, FEW_FOR_DE, FEW_FOR_BOTH = 300, 1100, 4000
-DISCRETE_DE, DISCRETE_RESTARTS = 0.5, 0.25
+DISCRETE = [
+    ("gaussian", 0.25),
+    ("sieve", 0.3),
+    ("evolution", 0.5),
+    ("sieve", 0.15),
+    ("restarts", 0.25),
+]
 GAUSSIAN_FIRST = [("gaussian", 0.7), ("restarts", 0.3)]
-EVOLUTION_FIRST = [("evolution", 0.75), ("gaussian", 0.15), ("restarts", 0.1)]
-AMPLE = [("evolution", 0.55), ("gaussian", 0.3), ("restarts", 0.15)]
+EVOLUTION_FIRST = [("evolution", 0.88), ("narrow", 0.08), ("restarts", 0.04)]
+AMPLE = [("gaussian", 0.27), ("narrow", 0.2), ("evolution", 0.45), ("restarts", 0.08)]
 MOSTLY_FLAT = [("evolution", 0.45), ("restarts", 0.35), ("gaussian", 0.2)]  # ranges of decades
-COMBINATORIAL = [("evolution", 0.7), ("gaussian", 0.15), ("restarts", 0.15)]
+COMBINATORIAL = [  # tuned on knapsacks
+    ("sieve", 0.2),
+    ("evolution", 0.4),
+    ("sieve", 0.25),
+    ("gaussian", 0.05),
+    ("restarts", 0.1),
+]
 CONSTRAINED = [  # only descents follow the edge of a constraint well
     ("models", 0.23),
     ("restarts", 0.3),
@@ -40,6 +55,7 @@ CONSTRAINED = [  # only descents follow the edge of a constraint well
     ("gaussian", 0.12),
     ("restarts", 0.08),
 ]
+PART_OF = {"narrow": "gaussian", "sieve": "evolution"}  # for `without`, which names the others
 
 
 class Stage(NamedTuple):
@@ -49,7 +65,7 @@ class Stage(NamedTuple):
     decline. One that is not `repeated` has one solver, and its share is of the round alone.
     """
 
-    kind: str  # as `without` names it
+    kind: str
     start: Callable[[int, bool], Run | None]
     share: float
     repeated: bool = True
@@ -59,17 +75,20 @@ def opening(launch: Launcher, n_evals: int) -> list[Stage]:
     n_dims = launch.context.n_dims
     per_dim = max(n_evals / n_dims, 1.0)
     modelled = MODEL_OPENING if n_dims <= FEW_DIMS else CRUDE_OPENING
-    modelled *= launch.workers.count**WIDE_OPENING
+    widening = launch.workers.count**WIDE_OPENING
+    early = min(modelled, BEFORE_AXES) * widening
+    late = modelled * widening - early
     most = (
         1.0 if launch.is_constrained else DISCRETE_SHARE if launch.has_discrete else DESCENT_SHARE
     )
     stages = [
-        Stage("descent", launch.begin, min(modelled / per_dim, 1.0), False),
+        Stage("descent", launch.begin, min(early / per_dim, 1.0), False),
+        Stage("axes", launch.search_axes, 0.4 if per_dim > 300 else 0.9, False),
+        Stage("descent", launch.go_on, min(late / max(per_dim - early, 1.0), 1.0), False),
         Stage("descent", launch.measure_precision, 1.0, False),
         Stage("descent", launch.descend, min(0.02 + DESCENT_OPENING / per_dim, most), False),
         Stage("descent", launch.descend_on_log_scale, LOG_SHARE, False),
         Stage("restarts", launch.try_magnitudes, 0.05, False),
-        Stage("axes", launch.search_axes, 0.4 if per_dim > 300 else 0.9, False),
     ]
     return [stage for stage in stages if stage.kind in launch.searches]
 
@@ -78,6 +97,8 @@ def later_round(launch: Launcher, n_evals: int, is_last: bool) -> list[Stage]:
     starts = {
         "models": launch.find_trend,
         "gaussian": launch.sample_widely,
+        "narrow": launch.sample_narrowly,
+        "sieve": launch.sieve,
         "restarts": launch.restart,
         "evolution": launch.evolve,
     }
@@ -85,7 +106,7 @@ def later_round(launch: Launcher, n_evals: int, is_last: bool) -> list[Stage]:
     stages = [
         Stage(kind, starts[kind], share, repeated=kind != "models")
         for kind, share in shares
-        if kind in launch.searches and share > 0
+        if PART_OF.get(kind, kind) in launch.searches
     ]
     if not any(stage.repeated for stage in stages):
         stages = [Stage("evolution", launch.evolve, 1.0)]
@@ -97,8 +118,8 @@ def _shares(launch: Launcher, per_dim: float, is_last: bool) -> list[tuple[str, 
     if launch.is_constrained:
         return CONSTRAINED if launch.has_reals else COMBINATORIAL
     if launch.has_discrete:
-        evolution = DISCRETE_DE * (per_dim > FEW_FOR_SMALL_DE)
-        return [("gaussian", 0.25), ("evolution", evolution), ("restarts", DISCRETE_RESTARTS)]
+        has_de = per_dim > FEW_FOR_SMALL_DE
+        return [(kind, share) for kind, share in DISCRETE if has_de or kind != "evolution"]
     if per_dim > FEW_FOR_BOTH:
         return AMPLE
     if per_dim > FEW_FOR_DE and is_last:
