@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import scipy.optimize
-from bbob_trial import FUNCTIONS, Finished, Trial
+from bbob_trial import FUNCTIONS, Trial
 from threadpoolctl import threadpool_limits
 
 import sklde
@@ -66,18 +66,15 @@ def solve_bobyqa(trial):
     solver.set_initial_step(2)
     solver.set_xtol_abs(1e-9)
 
-    def objective(point, _):  # an exception does not always pass through its C
-        with contextlib.suppress(Finished):
-            if not solver.get_force_stop():
-                return trial(point)
-        solver.force_stop()
-        return 1e300
+    def objective(point, _):
+        value = trial.without_raising(point)
+        if trial.is_finished:
+            solver.force_stop()
+        return value
 
     solver.set_min_objective(objective)
     with contextlib.suppress(nlopt.RoundoffLimited, nlopt.ForcedStop):
         solver.optimize(trial.rng.uniform(-reach, reach, trial.dim))
-    if solver.get_force_stop():
-        raise Finished
 
 
 def solve_in_rounds(trial, size):
@@ -94,22 +91,11 @@ def solve_until_stopped(trial):
 def solve_minion(trial):
     import minionpy
 
-    finished = False
-
-    def batch(points):  # an exception would not pass through its C++
-        nonlocal finished
-        values = [1e300] * len(points)
-        try:
-            for row, point in enumerate([] if finished else points):
-                values[row] = trial(point)
-        except Finished:
-            finished = True
-        return values
+    def batch(points):
+        return [trial.without_raising(point) for point in points]
 
     seed, budget = int(trial.rng.integers(2**31)), max(trial.left, 20 * trial.dim)
     minionpy.Minimizer(batch, trial.bounds, algo="LSHADE", maxevals=budget, seed=seed).optimize()
-    if finished:
-        raise Finished
 
 
 PEERS = {

@@ -30,9 +30,20 @@ class Trial:
     def __call__(self, x):
         value = self.problem(x)
         self.error, self.spent = min(self.error, value - self.optimum), self.spent + 1
-        if self.budget and (self.spent >= self.budget or self.error <= TARGETS[-1]):
+        if self.is_finished:
             raise Finished
         return value
+
+    def without_raising(self, x):
+        """For a compiled solver, which an exception may not pass through."""
+        with contextlib.suppress(Finished):
+            if not self.is_finished:
+                return self(x)
+        return 1e300
+
+    @property
+    def is_finished(self):
+        return bool(self.budget) and (self.spent >= self.budget or self.error <= TARGETS[-1])
 
     @property
     def left(self):
@@ -42,6 +53,6 @@ class Trial:
         """The share of targets that `solve(trial)` reaches. It starts again if it stops early."""
         with contextlib.suppress(Finished):
             solve(self)
-            while self.budget:
+            while self.budget and not self.is_finished:
                 solve(self)
         return float(np.mean(self.error <= TARGETS))

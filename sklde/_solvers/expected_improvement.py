@@ -109,18 +109,22 @@ class ExpectedImprovementSearch(Solver):
         others = (used != used[0]).any(axis=1).nonzero()[0]
         if not len(others):
             return np.arange(len(points)), None
-        branch = used[others[int(self.context.rng.random() ** 2 * len(others))]]
+        branch = used[self._pick(others)]
         return (used == branch).all(axis=1).nonzero()[0], branch
 
     def _side_choice(self, features: Array) -> tuple[Array, int | None]:
-        """The rows and the column of a choice that is behind. The less so, the likelier."""
+        """The rows and the column of a choice that is behind."""
         has = (features > 0) & self.space.nominal
         others = np.flatnonzero(has.any(axis=0) & ~has[0])
         if not len(others):
             return np.arange(len(features)), None
         others = others[has[:, others].argmax(axis=0).argsort(kind="stable")]
-        column = int(others[int(self.context.rng.random() ** 2 * len(others))])
+        column = self._pick(others)
         return np.flatnonzero(has[:, column]), column
+
+    def _pick(self, ranked: Array) -> int:
+        """One at random. The nearer to the front, the likelier."""
+        return int(ranked[int(self.context.rng.random() ** 2 * len(ranked))])
 
     def _candidates(self, parents: Array, count: int) -> Array:
         """DE only recombines what its parents have, so some parameters are moved or redrawn too."""
