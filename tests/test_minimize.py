@@ -27,7 +27,8 @@ def sphere(x):
 
 
 def minimize(fun, bounds=B, **settings):
-    return sklde.minimize(fun, bounds=bounds, **{"max_evals": 5000, "rng": 1, **settings})
+    budget = 700 if settings.get("method", "auto") == "auto" else 5000
+    return sklde.minimize(fun, bounds=bounds, **{"max_evals": budget, "rng": 1, **settings})
 
 
 class Spy:
@@ -395,7 +396,7 @@ def test_jac_in_both_forms_gives_the_same_exact_minimum(method, vectorized):
 @pytest.mark.parametrize("method", ["auto", "dmgbde"])
 @pytest.mark.parametrize("jac", [lambda x: -x, lambda x: np.nan * x], ids=["wrong", "NaN"])
 def test_a_useless_jac_does_not_stop_the_search(method, jac):
-    assert minimize(sphere, jac=jac, method=method, max_evals=2000).fun < 1e-6
+    assert minimize(sphere, jac=jac, method=method, max_evals=1200).fun < 1e-6
 
 
 def test_hess_warns_as_in_scipy():

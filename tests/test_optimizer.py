@@ -16,7 +16,8 @@ def sphere(X):
 
 
 def make(method="de", bounds=B, **settings):
-    return sklde.Optimizer(bounds, method, **{"max_evals": 3000, "rng": 1, **settings})
+    budget = 900 if method == "auto" else 3000
+    return sklde.Optimizer(bounds, method, **{"max_evals": budget, "rng": 1, **settings})
 
 
 def finish(optimizer, tell=lambda optimizer, X: optimizer.tell(X, sphere(X)), n=None):
@@ -121,7 +122,7 @@ def test_eight_workers_of_uneven_speed(method):
         x = running.pop(rng.integers(len(running)))
         optimizer.tell(x, sphere(x))
         running += list(optimizer.ask(1))
-    assert optimizer.result.nfev == 3000
+    assert optimizer.result.nfev == (900 if method == "auto" else 3000)
     assert optimizer.result.fun < 1e-6
 
 

@@ -58,7 +58,7 @@ def test_the_limits_of_a_log_scale_are_reached_exactly():
 
 
 def test_serial_vectorized_and_parallel_runs_agree():
-    settings = {"bounds": BEAM, "max_evals": 1200, "rng": 1}
+    settings = {"bounds": BEAM, "max_evals": 500, "rng": 1}
     serial = sklde.minimize(cost, **settings)
     assert serial.x == BEST and serial.population[0].keys() == BEAM.keys()
     assert sklde.minimize(cost, vectorized=True, **settings).x == serial.x
@@ -79,7 +79,7 @@ def test_constraints_take_the_values_and_not_their_places():
         LinearConstraint([[0, 1, 1, 0]], -np.inf, 5.6),
         NonlinearConstraint(lambda p: PRICE[p["alloy"]] * p["ribs"], 2.5, np.inf),
     ]
-    result = sklde.minimize(cost, bounds=BEAM, constraints=limits, max_evals=3000, rng=1)
+    result = sklde.minimize(cost, bounds=BEAM, constraints=limits, max_evals=1000, rng=1)
     designs = product(PRICE, [1, 2.5, 3.15], range(1, 7), [3e-6])
     allowed = [d for d in designs if d[1] + d[2] <= 5.6 and PRICE[d[0]] * d[2] >= 2.5]
     assert result.fun == approx(min(cost(dict(zip(BEAM, d, strict=True))) for d in allowed), 1e-3)
@@ -146,7 +146,8 @@ def test_ask_and_tell_take_dicts_in_any_order_also_rounded_or_unasked():
 @pytest.mark.parametrize("n_rows", [1, 2, 3])
 def test_a_table_has_one_row_for_each_variable(solver, n_rows):
     table = pytest.importorskip("pandas").DataFrame({"lo": [0, 2, -1], "hi": [3, 5, 0.5]})[:n_rows]
-    result = solver(lambda x: np.sum((x - 1) ** 2), bounds=table, rng=1)
+    short = {"max_evals": 100} if solver is sklde.minimize else {}
+    result = solver(lambda x: np.sum((x - 1) ** 2), bounds=table, rng=1, **short)
     assert result.x == approx([1, 2, 0.5][:n_rows], abs=1e-3)
 
 

@@ -206,7 +206,7 @@ def test_engineering_designs_are_compared_by_their_objective(make_runs, tmp_path
     ],
 )
 def test_errors_tie_if_only_rounding_differs(make_runs, signed_rank, error, step, optimum, ties):
-    errors = {m: {f: [error + k * step] * 10 for f in (1, 2)} for k, m in enumerate("abc")}
+    errors = {m: {f: [error + k * step] * 8 for f in (1, 2)} for k, m in enumerate("abc")}
     runs, options = make_runs(errors, optimum=optimum), {"floor": 0, "signed_rank": signed_rank}
     assert table(runs, "wilcoxon", **options)[-1]["b"] == ("0 / 2 / 0" if ties else "2 / 0 / 0")
     ranks = [float(row["mean rank"]) for row in table(runs, "friedman", **options)]

@@ -36,7 +36,7 @@ BENCHMARKS = [
     ("noise_and_fits.py targets --budget 4 --instances 1", "ioh", rf"True: {FIGURE}"),
     ("noise_and_fits.py coverage --budget 4 --instances 1", "ioh", rf"20 runs, or {FIGURE}%"),
     ("noise_and_fits.py memory --budget 60 --points 50", "", rf"peak {FIGURE} MB"),
-    ("parallel.py --scale 0.002", "distributed", rf"{FIGURE}% busy"),
+    ("parallel.py --scale 0.0005", "distributed", rf"{FIGURE}% busy"),
     (
         "search_workers.py --threads 1 --folds 2 --seconds 0 --seeds 1",
         "",

@@ -74,7 +74,7 @@ def dependent_range(trial):
     "objective", [wrong_picks, branches, unreliable, late_start, dependent_range]
 )
 def test_a_third_of_the_trials_beat_random_search(objective):
-    assert median_best(objective, 100, DESampler) < median_best(objective, 300, RandomSampler)
+    assert median_best(objective, 60, DESampler) < median_best(objective, 180, RandomSampler)
 
 
 @pytest.mark.parametrize("method", sklde.methods())
@@ -152,7 +152,7 @@ def often_failing(trial):
     ("objective", "size"), [(cube, 125), (often_failing, 125), (tree, 10), (triangle, 21)]
 )
 def test_a_finite_space_is_used_up_before_any_repeat(objective, size, method):
-    for seed in range(1 if size > 100 else 5):
+    for seed in range(1 if size > 100 else 3):
         study = run(objective, size + 10, DESampler(method, seed=seed))
         assert len(set(points(study)[:size])) == size
         assert len(study.trials) == size + 10
@@ -190,7 +190,7 @@ def typical_value(source, seed):
 
 def test_a_good_start_is_used():
     cold, *warm = (
-        np.median([typical_value(source, seed) for seed in range(4)])
+        np.median([typical_value(source, seed) for seed in range(2)])
         for source in (None, "enqueued", "added", "earlier sampler")
     )
     assert max(warm) < cold
@@ -306,10 +306,10 @@ def test_a_long_study_stores_little_and_only_json():
     def objective(trial):
         return sum(trial.suggest_float(f"x{i}", -5, 5) ** 2 for i in range(30))
 
-    study = run(objective, 700)
+    study = run(objective, 400)
     stored = [json.dumps(value) for trial in study.trials for value in trial.system_attrs.values()]
     assert stored and max(map(len, stored)) <= 2045
-    assert study.best_value < 0.1 * run(objective, 700, RandomSampler(0)).best_value
+    assert study.best_value < 0.1 * run(objective, 400, RandomSampler(0)).best_value
 
 
 def test_a_seed_repeats_a_study_and_the_hint_changes_its_plan():

@@ -32,7 +32,7 @@ mine = []
 study = optuna.load_study(study_name="shared", storage=sys.argv[1], sampler=DESampler(seed=1))
 print(flush=True)
 sys.stdin.readline()
-study.optimize(objective, n_trials=40)
+study.optimize(objective, n_trials=24)
 """
 
 
@@ -110,7 +110,7 @@ def test_one_of_two_processes_is_killed(tmp_path):
             worker.wait()
             worker.stdout.close()
     assert len(study.get_trials(states=[TrialState.RUNNING])) == 1
-    assert n_points(study) == len(study.trials) == 49
+    assert n_points(study) == len(study.trials) == 33
 
 
 def test_a_study_of_version_1_resumes(tmp_path):

@@ -24,7 +24,7 @@ def test_is_minimize(name):
 
 @pytest.mark.parametrize("bounds", [None, [(0, None), (None, 5)], Bounds(-2, 2)])
 def test_kinds_of_bounds(bounds):
-    assert run(bounds=bounds).x == pytest.approx([1, 1], abs=1e-4)
+    assert run(bounds=bounds, options={"max_evals": 500}).x == pytest.approx([1, 1], abs=1e-4)
 
 
 def test_args_and_dict_constraints():

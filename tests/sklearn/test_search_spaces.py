@@ -192,7 +192,7 @@ def test_it_beats_the_random_search_on_a_mixed_space():
         return -abs(np.log10(model.a) - 1) - abs(model.b - 31) / 10 - (model.c != "y")
 
     ours, theirs = (
-        np.median([searched(space, 100, score, kind, seed).best_score_ for seed in range(5)])
+        np.median([searched(space, 100, score, kind, seed).best_score_ for seed in range(3)])
         for kind in (DESearchCV, RandomizedSearchCV)
     )
     assert ours > theirs

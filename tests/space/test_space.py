@@ -44,7 +44,9 @@ def test_an_unused_variable_adds_no_distance():
 
 @pytest.mark.parametrize("method", ["auto", "jso"])
 def test_a_method_searches_them_all_together(method):
-    search = Search(Space(VARIABLES), lookup(method), {}, max_evals=6000, rng=1)
+    search = Search(
+        Space(VARIABLES), lookup(method), {}, max_evals=1500 if method == "auto" else 6000, rng=1
+    )
     while not search.done:
         job, rows, points = search.issue(search.remaining)
         search.settle(job, rows, Results.of(misfit(points)))

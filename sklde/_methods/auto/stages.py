@@ -39,7 +39,7 @@ DISCRETE = [
 ]
 GAUSSIAN_FIRST = [("gaussian", 0.7), ("restarts", 0.3)]
 EVOLUTION_FIRST = [("evolution", 0.88), ("narrow", 0.08), ("restarts", 0.04)]
-AMPLE = [("gaussian", 0.27), ("narrow", 0.2), ("evolution", 0.45), ("restarts", 0.08)]
+AMPLE = [("evolution", 0.5), ("gaussian", 0.26), ("narrow", 0.19), ("restarts", 0.05)]
 MOSTLY_FLAT = [("evolution", 0.45), ("restarts", 0.35), ("gaussian", 0.2)]  # ranges of decades
 COMBINATORIAL = [  # tuned on knapsacks
     ("sieve", 0.2),
