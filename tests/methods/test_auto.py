@@ -234,3 +234,15 @@ def test_a_knapsack_is_packed_nearly_as_well_as_it_can_be():
         for seed in range(2)
     ]
     assert np.mean(found) <= 0.98 * milp(costs, bounds=(0, 1), **given).fun
+
+
+def test_a_gradient_is_used_before_the_axes_are_searched():
+    result = sklde.minimize(
+        lambda x: ((x - 1) @ (x - 1), 2 * (x - 1)),
+        bounds=[(-5, 5)] * 50,
+        jac=True,
+        max_evals=5000,
+        target=1e-10,
+        rng=0,
+    )
+    assert result.success and result.nfev < 150

@@ -47,9 +47,10 @@ SMALL_SAMPLE, SMALL_MARGIN = 5, 0.3  # before a trust region, which needs room o
 FEW_FOR_PROBE = 30  # evaluations a worker, below which the precision cannot come to matter
 FEW_FOR_WIDE = 200  # evaluations a variable, below which a wide CMA-ES cannot converge
 FEW_FITS = 30  # a variable, below which no trust region is started
-WIDE_STEP, NEAR_STEP, AGAIN_STEP, NARROW_STEP = 0.25, 0.15, 0.12, 0.003  # of CMA-ES, in boxes
-AGAIN_CHANCE = 0.5  # that a wide CMA-ES after the first starts from the best point
-NARROW_SIZE, NARROW_GENERATIONS = 8, 20  # a variable: the most points a generation, and the fewest
+WIDE_STEP, NEAR_STEP, NARROW_STEP = 0.25, 0.15, 0.003  # of CMA-ES, as shares of the box
+AGAIN_CHANCE, AGAIN_STEP = 0.5, 0.12  # for a later wide CMA-ES to start from the best point
+NARROW_SIZE = 8  # the most points a variable in a generation of the narrow CMA-ES
+NARROW_GENERATIONS = 20  # the fewest that it must afford, over D + 2
 DESCENT_CHANCE, NEAR_CHANCE, MODEL_CHANCE, LOG_CHANCE = 0.85, 0.5, 0.6, 0.4  # of a restart's kind
 GENERATIONS, DISCRETE_GENERATIONS = 45, 25  # evaluations a first member of DE, over sqrt(D)
 DRIFT_SHARE = 0.35  # of a population's evaluations, in which it drifts as in L-SRTDE
@@ -104,8 +105,8 @@ class Launcher:
         first_sample = SMALL_SAMPLE if self.starts_small else self.usual_sample
         self.first_sample = population_size or workers.round_up(first_sample)
         self.shape: Array | None = None  # a factor of the inverse Hessian at the best point
-        self.has_sampled = False
-        self.first_region: TrustRegionSearch | None = None
+        self.first_region: TrustRegionSearch | None = None  # while it pauses
+        self.has_sampled = False  # whether a wide CMA-ES has run
         self.has_sought_value, self.measured = False, self.lead.key
 
     @property
@@ -202,7 +203,8 @@ class Launcher:
         n_rounds = min(n_evals // self.workers.round_up(self.box.n_dims + 1) - 2, 400)
         if n_rounds <= 5:
             return None
-        return Run(AxisSearch(self.context.share(n_evals), self.lead, n_rounds), Role.PREPARES)
+        role = Role.PREPARES if self.is_smooth else Role.SEARCHES  # a descent is yet to come
+        return Run(AxisSearch(self.context.share(n_evals), self.lead, n_rounds), role)
 
     def find_trend(self, n_evals: int, is_first: bool) -> Run | None:
         size = self.workers.round_up(n_evals // (N_PASSES + 1))

@@ -55,7 +55,7 @@ CONSTRAINED = [  # only descents follow the edge of a constraint well
     ("gaussian", 0.12),
     ("restarts", 0.08),
 ]
-PART_OF = {"narrow": "gaussian", "sieve": "evolution"}  # for `without`, which names the others
+PART_OF = {"narrow": "gaussian", "sieve": "evolution"}
 
 
 class Stage(NamedTuple):
@@ -65,7 +65,7 @@ class Stage(NamedTuple):
     decline. One that is not `repeated` has one solver, and its share is of the round alone.
     """
 
-    kind: str
+    kind: str  # as `without` names it, or a key of `PART_OF`
     start: Callable[[int, bool], Run | None]
     share: float
     repeated: bool = True
@@ -83,13 +83,14 @@ def opening(launch: Launcher, n_evals: int) -> list[Stage]:
     )
     stages = [
         Stage("descent", launch.begin, min(early / per_dim, 1.0), False),
-        Stage("axes", launch.search_axes, 0.4 if per_dim > 300 else 0.9, False),
         Stage("descent", launch.go_on, min(late / max(per_dim - early, 1.0), 1.0), False),
         Stage("descent", launch.measure_precision, 1.0, False),
         Stage("descent", launch.descend, min(0.02 + DESCENT_OPENING / per_dim, most), False),
         Stage("descent", launch.descend_on_log_scale, LOG_SHARE, False),
         Stage("restarts", launch.try_magnitudes, 0.05, False),
     ]
+    axes = Stage("axes", launch.search_axes, 0.4 if per_dim > 300 else 0.9, False)
+    stages.insert(1 if launch.is_smooth else len(stages), axes)  # never before a first local search
     return [stage for stage in stages if stage.kind in launch.searches]
 
 
