@@ -48,6 +48,9 @@ def solve_pycma(objective, error, pool, seed):
     )
 
 
+SOLVERS = {"auto": solve_auto, "pycma": solve_pycma}
+
+
 def sleepy(problem, seconds, x):
     time.sleep(seconds)
     return problem(x) - problem.optimum.y
@@ -67,9 +70,11 @@ def main():
     parser.add_argument("--instance", type=int, default=11)
     parser.add_argument("--error", type=float, default=1e-3)
     parser.add_argument("--seconds", type=float, default=0.02, help="of sleep an evaluation")
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
     given = parser.parse_args()
     print(f"| Medians | Seconds, 1 thread | Seconds, {THREADS} | Speed-up |\n|---|---|---|---|")
-    for name, solve in ("auto", solve_auto), ("pycma", solve_pycma):
+    for name in given.solvers:
+        solve = SOLVERS[name]
         with threadpool_limits(1):
             one, many = (
                 [seconds_to_error(solve, function, threads, given) for function in given.functions]
