@@ -9,7 +9,6 @@ for library in "OMP", "OPENBLAS", "MKL":
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
 
 import gc
-import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -24,18 +23,9 @@ from sklde._de.state import DEState, Population, Trials
 from sklde._methods import configure
 from sklde._space.bounds import read_space
 
-# SQLite waits for the disk after each commit, which takes longer than most tests.
-if os.access("/dev/shm", os.W_OK) and shutil.disk_usage("/dev/shm").free > 2e9:
-    os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
-
 
 def pytest_collection_finish():
     gc.freeze()  # or each full collection walks through all the tests and the hosts' modules
-
-
-@pytest.hookimpl(optionalhook=True)
-def pytest_xdist_auto_num_workers():
-    return (os.cpu_count() or 1) + 1  # many tests wait, for other processes
 
 
 @pytest.fixture
