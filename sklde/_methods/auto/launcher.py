@@ -268,13 +268,12 @@ class Launcher:
             return None
         size = self.population_size or max(min(affordable, 25 * n_dims, 1000), 12, least)
         context, sizes = self.context.share(n_evals), PopulationSize(size, least)
-        if n_evals > FEW_FOR_DRIFT * n_dims:  # a model would steer it away from narrow basins
-            phases: dict[float, Callable[[], Evolution]]
+        phases: dict[float, Callable[[], Evolution]] = {0.0: l_shade_evolution}
+        if n_evals > FEW_FOR_DRIFT * n_dims:  # unscreened: a model steers away from narrow basins
             phases = {0.0: DriftingEvolution, DRIFT_SHARE: l_shade_evolution}
-            return Run(PhasedEvolution(context, sizes, phases))
-        if "screening" in self.searches:
-            return Run(ScreenedEvolution(context, sizes, {0.0: l_shade_evolution}, self.allowance))
-        return Run(PhasedEvolution(context, sizes, {0.0: l_shade_evolution}))
+        elif "screening" in self.searches:
+            return Run(ScreenedEvolution(context, sizes, phases, self.allowance))
+        return Run(PhasedEvolution(context, sizes, phases))
 
     def sieve(self, n_evals: int, is_first: bool) -> Run | None:
         if not (is_first and self.designs.parts):
