@@ -32,7 +32,7 @@ def test_generations_on_the_sphere_are_within_15_percent(strategy, n_dims):
             vectorized=True,
             rng=seed,
         )
-        for seed in range(5)
+        for seed in range(10)
     ]
     assert all(result.success for result in results)
     generations = np.mean([result.nit for result in results])

@@ -1,7 +1,6 @@
 """What the default method promises, seen from outside."""
 
 import runpy
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -58,10 +57,12 @@ def test_designs_reach_their_best_known_values(name, budget, seed):
     assert result.maxcv == 0
 
 
-def test_fm_sound_is_solved_in_two_runs_of_three():
-    settings = {"max_evals": 60_000, "target": 1e-6, "vectorized": True}
-    results = (sklde.minimize(problems.fm_sound(), rng=seed, **settings) for seed in range(3))
-    assert len(list(islice((result for result in results if result.success), 2))) == 2
+def test_fm_sound_is_solved_in_nearly_every_run():
+    results = [
+        sklde.minimize(problems.fm_sound(), max_evals=60_000, target=1e-6, rng=seed)
+        for seed in range(4)
+    ]
+    assert sum(result.success for result in results) >= 3
 
 
 @pytest.mark.parametrize("name", CLAIMS["EQUALITY_PROBLEMS"])
@@ -178,9 +179,7 @@ def test_an_objective_that_fails_on_99_percent_of_the_box_is_solved(seed):
     def island(x):
         return rosen(x) if np.abs(x - 1).max() < 1.5 else np.nan
 
-    assert sklde.minimize(
-        island, bounds=[(-5, 5)] * 4, max_evals=6000, target=1e-6, rng=seed
-    ).success
+    assert sklde.minimize(island, bounds=[(-5, 5)] * 4, rng=seed).fun < 1e-6
 
 
 @pytest.mark.parametrize("seed", range(3))

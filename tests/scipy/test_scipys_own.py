@@ -17,7 +17,7 @@ import sklde
 # Older releases have two tests that pin SciPy's own random numbers, with these words.
 PINS_THE_STREAM = "MAXCV = 0.414", "assert_allclose(res.population, res2.population)"
 LUCKY = {"test_integrality": "its loose tol ends some seeds on the wrong integer, in SciPy too"}
-SLOW = {"test_L1", "test_L4", "test_L8"}
+SLOW = {"test_L8"}
 
 
 def load_suite():
