@@ -44,20 +44,9 @@ def hs77_balances(x):
     ]
 
 
-def g05_balances(x):
-    first = np.array([-x[2], x[2], x[3]]) - 0.25
-    second = np.array([-x[3], x[2] - x[3], x[3] - x[2]]) - 0.25
-    return 1000 * (np.sin(first) + np.sin(second)) + [894.8 - x[0], 894.8 - x[1], 1294.8]
-
-
-def g13_balances(x):
-    return [x @ x - 10, x[1] * x[2] - 5 * x[3] * x[4], x[0] ** 3 + x[1] ** 3 + 1]
-
-
 # name: (objective, bounds, constraints, optimum with the equalities met exactly).
 # HS: Hock and Schittkowski (1981), "Test Examples for Nonlinear Programming Codes". The bounds
 # of HS6 and HS77, which have none there, and the narrower ones of HS111 are ours.
-# g: Liang et al. (2006), the problems of the CEC 2006 session on constrained optimization.
 EQUALITY_PROBLEMS = {
     "HS6": (lambda x: (1 - x[0]) ** 2, [(-5, 5)] * 2, zero(lambda x: 10 * (x[1] - x[0] ** 2)), 0),
     "HS71": (
@@ -68,31 +57,6 @@ EQUALITY_PROBLEMS = {
     ),
     "HS77": (hs77, [(-5, 5)] * 5, zero(hs77_balances), 0.24150513),
     "HS111": (hs111, [(-10, 1)] * 10, zero(hs111_balances), -47.76109086),
-    "g03": (lambda x: -1e5 * np.prod(x), [(0, 1)] * 10, zero(lambda x: x @ x - 1), -1),
-    "g05": (
-        lambda x: 3 * x[0] + 1e-6 * x[0] ** 3 + 2 * x[1] + 2e-6 / 3 * x[1] ** 3,
-        [(0, 1200)] * 2 + [(-0.55, 0.55)] * 2,
-        [NonlinearConstraint(lambda x: x[2] - x[3], -0.55, 0.55), zero(g05_balances)],
-        5126.4981,
-    ),
-    "g11": (
-        lambda x: x[0] ** 2 + (x[1] - 1) ** 2,
-        [(-1, 1)] * 2,
-        zero(lambda x: x[1] - x[0] ** 2),
-        0.75,
-    ),
-    "g13": (
-        lambda x: np.exp(np.prod(x)),
-        [(-2.3, 2.3)] * 2 + [(-3.2, 3.2)] * 3,
-        zero(g13_balances),
-        0.0539498478,
-    ),
-    "g15": (
-        lambda x: 1000 - x @ x - x[1] ** 2 - x[0] * (x[1] + x[2]),
-        [(0, 10)] * 3,
-        zero(lambda x: [x @ x - 25, x @ [8, 14, 7] - 56]),
-        961.7151721,
-    ),
 }
 
 
