@@ -50,7 +50,6 @@ class AxisSearch(Solver):
         points[0] = self.places[axes, self.changes.argmin(axis=1)]
         has_gained = (points[0] != self.combined).any()
         is_new = has_gained and len(axes) > 1
-        self.combined = points[0].copy()
         n_rounds, patience = self.places.shape[1], max(IDLE_ROUNDS, IDLE_EVALS // len(axes))
         self.gained_at = n_rounds if has_gained else self.gained_at
         if n_rounds > min(self.max_rounds, 2 * self.gained_at + patience):
@@ -59,6 +58,8 @@ class AxisSearch(Solver):
         points[1 + axes, axes] = self._next_places()
         if n_rounds in CHECKED_ROUNDS and len(axes) > 1:
             points[0], is_new = points[1:].diagonal(), True
+        else:
+            self.combined = points[0].copy()
         return Batch(self.box.clip(points[0 if is_new else 1 :]), "axes", patient=True)
 
     def absorb(self, batch: Batch, results: Results) -> None:

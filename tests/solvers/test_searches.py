@@ -34,6 +34,14 @@ def test_the_axis_search_finds_the_global_minimum_of_a_sum(make_context, finish)
     np.testing.assert_allclose(search.best.point, [1.3, -2.1, 0.4], atol=1e-5)
 
 
+@pytest.mark.parametrize("max_rounds", [2, 3, 4, 5, 100])
+def test_the_axis_search_joins_gains_that_all_came_at_once(make_context, finish, max_rounds):
+    slope = np.array([1, -2, 3]).dot
+    search = AxisSearch(make_context(3, (-5, 5)), record_at([1, 2, 3], slope), max_rounds)
+    finish(search, slope)
+    assert search.best.point.tolist() == [-5, 5, -5]
+
+
 def test_the_axis_search_leaves_coupled_variables_after_three_points(make_context, finish):
     def coupled(x):
         return x.sum() ** 2
