@@ -4,7 +4,7 @@ import ast
 import functools
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,7 @@ class Entrant:
     method: Any
     label: str
     settings: str
-    options: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Any]
 
     def check(self, dim: int) -> None:
         if not callable(self.method):

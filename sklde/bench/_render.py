@@ -26,7 +26,7 @@ class Table:
     dim: int | None
     header: list[str]
     rows: list[list[Cell]]
-    note: str = ""
+    note: str
     formats: dict[int, str] = field(default_factory=dict)  # by column; the default suits errors
     bold: Collection[tuple[int, int]] = ()  # (row, column), with the header as row 0
 

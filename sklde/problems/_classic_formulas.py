@@ -80,7 +80,7 @@ def de_jong_4(x: Array) -> Array:
     return axis_parallel_hyperellipsoid(x * x)
 
 
-def quartic_noise(x: Array, rng: np.random.Generator | None = None) -> Array:
+def quartic_noise(x: Array, rng: np.random.Generator | None) -> Array:
     return de_jong_4(x) + (0.0 if rng is None else rng.random(x.shape[:-1] or None))
 
 
@@ -141,7 +141,7 @@ def quintic(x: Array) -> Array:
     return total(np.abs(((((x - 3.0) * x + 4.0) * x + 2.0) * x - 10.0) * x - 4.0))
 
 
-def stochastic(x: Array, rng: np.random.Generator | None = None) -> Array:
+def stochastic(x: Array, rng: np.random.Generator | None) -> Array:
     gaps = np.abs(x - 1.0 / positions(x.shape[-1]))
     return total(gaps) if rng is None else dot(gaps, rng.random(x.shape))
 
