@@ -52,7 +52,7 @@ class Run:
     optimum : float or None
         The best known value. Without one, errors are the objective's values.
     problem_id : str
-        A digest of the problem's bounds, optimum and kinds of variable.
+        A digest of the problem's bounds, optimum, kinds of variable and number of constraints.
     violation : float or None
         In ``cec2020-rw``, the least mean violation of the constraints at any point: 0 if one was
         feasible. None in other suites.

@@ -61,7 +61,8 @@ def run(
         CEC2005, or else 1e-8. Runs in `output` that have a target of 1e-8 are extended with it.
     stop : float, None or "auto"
         The error at which a run ends early. With None it spends its budget. The default is 1e-8,
-        or None in ``cec2020-rw``, whose best known values may be beaten.
+        or the problem's own `target_error` if that is lower. It is None in ``cec2020-rw``, whose
+        best known values may be beaten.
     output : str or path, optional
         A CSV file that takes each run as it ends. Runs already in it are not repeated. While
         another experiment writes to it, it is refused.

@@ -58,7 +58,7 @@ def rank_sum(control: Array, other: Array) -> tuple[float, bool]:
 
 
 def signed_rank(control: Array, other: Array) -> tuple[float, bool]:
-    """Wilcoxon's two-sided signed-rank test of paired runs, with the result of `rank_sum`."""
+    """Wilcoxon's two-sided signed-rank test of paired runs. It returns what `rank_sum` does."""
     differ = control != other
     if not differ.any():
         return 1.0, False

@@ -16,7 +16,7 @@ from ._results import Run, RunKey, run_key
 
 @dataclass(frozen=True)
 class Protocol:
-    """What runs on one problem must share to be compared. The fields are those of Run."""
+    """What the runs on one problem share within a results file. The fields are those of Run."""
 
     max_evals: int
     target: float | None

@@ -89,7 +89,7 @@ def diversity(results: Results, *, ax: Axes | None = None) -> Axes:
     """Draw the spread of the population against the evaluations.
 
     That is the mean over the variables of the standard deviation, as a share of the range. For
-    "auto" it is that of the DE population or Gaussian at work; a descent leaves a gap.
+    "auto" it is that of the DE population or CMA-ES distribution at work; a descent leaves a gap.
 
     Parameters
     ----------
