@@ -23,6 +23,7 @@ from .replay import Diverged, Earlier, replay
 from .storage import refusal
 
 MOST_ADDED = 25 * 10**6  # numbers; as text, well within the gigabyte that SQLite takes
+MOST_LISTED = 5  # of the names that differ, in a message
 NewSearch = Callable[[Generator, int | None], Search]  # from a generator and a default batch size
 
 
@@ -185,5 +186,6 @@ class Checkpoint:
         return True
 
 
-def _listed(names: list[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" * (len(names) > most))
+def _listed(names: list[str]) -> str:
+    n_more = len(names) - MOST_LISTED
+    return ", ".join(names[:MOST_LISTED]) + (f" and {n_more} more" if n_more > 0 else "")

@@ -153,11 +153,7 @@ class ParallelEvaluator(Evaluator):
 
 
 def new_evaluator(
-    objective: Objective,
-    faults: Faults,
-    workers: object,
-    asynchronous: bool,
-    timeout: object = None,
+    objective: Objective, faults: Faults, workers: object, asynchronous: bool, timeout: object
 ) -> Evaluator:
     seconds = None if timeout is None else _checks.number("timeout", timeout, 0.0, above=True)
     seconds = None if seconds == math.inf else seconds

@@ -30,7 +30,7 @@ class Objective:
         jac: Any,
         constraints: Constraints,
         vectorized: bool,
-        names: Names | None = None,
+        names: Names | None,
     ) -> None:
         self.fun = _checks.function("fun", fun, "give a function of x")
         if isinstance(jac, str) and jac in ("2-point", "3-point", "cs"):

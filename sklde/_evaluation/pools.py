@@ -6,7 +6,7 @@ import time
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
@@ -135,12 +135,12 @@ class ExecutorWorkers(Workers):
     def collect(self) -> Iterator[tuple[Any, Any]]:
         while self.backlog and self._has_room():
             task = self.backlog.popleft()
-            future = self._start(task)
+            future = self.executor.submit(RemoteCall(self.bound, task.full), task.item)
             self.running[future] = task
             future.add_done_callback(self.finished.put)
         for future in take_ready(self.finished):
             if future in self.running:
-                yield from self._finish(future, self.running.pop(future))
+                yield from self._deliver(self.running.pop(future), future.result())
 
     def withdraw(self) -> None:
         super().withdraw()
@@ -156,9 +156,3 @@ class ExecutorWorkers(Workers):
 
     def _cancel(self) -> None:
         self.running = {f: task for f, task in self.running.items() if not f.cancel()}
-
-    def _start(self, task: Task) -> Future[Any]:
-        return self.executor.submit(RemoteCall(self.bound, task.full), task.item)
-
-    def _finish(self, future: Future[Any], task: Task) -> Iterator[tuple[Any, Any]]:
-        return self._deliver(task, future.result())

@@ -29,7 +29,7 @@ class ProcessWorkers(Workers):
 
     count: int
 
-    def __init__(self, bound: BoundFunction, count: int, timeout: float | None = None) -> None:
+    def __init__(self, bound: BoundFunction, count: int, timeout: float | None) -> None:
         super().__init__(bound)
         self.count, self.timeout = count, timeout or math.inf
         self.workers: list[Worker] = []
