@@ -1,4 +1,4 @@
-"""Holds a call's code and data against a journal's, and learns which of them the run changes."""
+"""Compares a call's code and data with a journal's, and learns which of them the run changes."""
 
 import time
 from pathlib import Path
@@ -36,7 +36,10 @@ class Inventory:
         return {"written": sorted(self.written)}
 
     def closing_notes(self) -> dict[str, Any]:
-        """A file that changed later than that may have been corrected by hand meanwhile."""
+        """Notes on all that the run has changed, and on how it leaves those things.
+
+        A file counts only if the watched evaluation changed it: a later change may be the user's.
+        """
         self.written |= self.evaluator.written
         now = self.survey.take(self.evaluator.objective, self._tallies())
         changed = (
@@ -47,4 +50,5 @@ class Inventory:
         return {"written": sorted(self.written), "left": left} if self.written else {}
 
     def _tallies(self) -> set[str]:
+        """The names of the run's own counters and caches, which a survey skips."""
         return {name for name in self.written & self.first.keys() if self.first[name].is_tally}

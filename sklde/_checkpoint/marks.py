@@ -19,8 +19,10 @@ FILE = "file"
 
 class Mark(NamedTuple):
     kind: str
-    exact: str
-    sure: str = ""  # of what no rounding changes in data beyond doubt; comparable within a kind
+    exact: str  # a digest of the whole value
+    # A digest of the part that no rounding changes, comparable within a kind. It is empty unless
+    # the value is data for sure.
+    sure: str = ""
     sketch: Sequence[float] = (0.0, 0.0)  # of its real numbers
     rounding: float = 0.0  # how far that may move the sketch
 

@@ -26,7 +26,10 @@ RECENT_TICKS = 60  # the same by a clock that starts at 0, and so may equal any 
 
 
 class Survey:
-    """`own` is the checkpoint's file. `glances` are quick, and only comparable with each other."""
+    """`own` is the checkpoint's file. With `glances`, files and large arrays are not hashed whole.
+
+    Such marks are quick to take, and only comparable with each other.
+    """
 
     def __init__(self, own: Path, *, glances: bool = False) -> None:
         self.tables, self.files = Tables(glances), Files(own, glances)

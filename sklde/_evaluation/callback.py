@@ -24,7 +24,7 @@ def wants_result(callback: Any) -> bool:
 
 
 class Callback:
-    """Calls the user's function with the result so far, or with the point if it asks for `xk`."""
+    """Calls the user's function with the result so far, or the point if it takes `xk` or `x`."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function, parameters = function, read_parameters(function)

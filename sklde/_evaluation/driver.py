@@ -18,7 +18,7 @@ from .progress import Progress
 
 
 class Journaling(Protocol):
-    """What the driver needs of a checkpoint."""
+    """What the driver needs of a checkpoint, and the addendum that a fit keeps in it."""
 
     opened_at: float
 
@@ -53,7 +53,7 @@ class Driver:
     history: History | None = None
     shows_progress: bool = False
     checkpoint: Journaling | None = None
-    consulted: Journaling | None = None  # in its place, one that is only asked for what it knows
+    consulted: Journaling | None = None  # in place of `checkpoint`: only read for known answers
     progress: Progress | None = field(default=None, init=False)
     out: dict[int, PendingBatch] = field(default_factory=dict, init=False)  # by first position
     observed: float = field(default=math.inf, init=False)  # the last generation reported

@@ -38,7 +38,7 @@ class Failure:
         return cls(error, lost=True)
 
     def on_worker(self) -> "Failure":
-        """There, an exit must not end the whole program as if it had succeeded."""
+        """`sys.exit` on a worker must not end the whole program as if it had succeeded."""
         if not isinstance(self.error, SystemExit):
             return self
         error = RuntimeError(f"The function called sys.exit({self.error.code!r}) on a worker.")

@@ -1,4 +1,4 @@
-"""What all kinds of workers have in common, and the two kinds that the user brings."""
+"""What all kinds of workers have in common, and those that wrap a map or an Executor."""
 
 import contextlib
 import queue

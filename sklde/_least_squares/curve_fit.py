@@ -60,7 +60,8 @@ def curve_fit(
     full_output : bool, default False
         Also return, as SciPy does, a dict with ``nfev`` and ``fvec``, the message, and 1.
     **keywords
-        Those of `least_squares`, such as ``loss``, ``max_evals``, ``rng`` and ``workers``.
+        Those of `least_squares`, such as ``loss``, ``max_evals``, ``rng`` and ``workers``, but
+        not ``x0``, ``args``, ``kwargs`` or ``vectorized``.
 
     Returns
     -------

@@ -17,7 +17,7 @@ ON_BOUND = 1e-6  # of the distance over which a variable matters
 
 
 class FitSearch(Search):
-    """Keeps back the evaluations for that, so a checkpoint holds them as it does all others."""
+    """Reserves the Jacobian's evaluations, so a checkpoint holds them as it does all others."""
 
     def __init__(self, *arguments: Any, **settings: Any) -> None:
         super().__init__(*arguments, **settings)

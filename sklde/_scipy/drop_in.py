@@ -169,7 +169,7 @@ def differential_evolution(
         options,
         max_evals=(maxiter + 1) * first.size,
         rng=seeding.as_generator(source),
-        # It has no one population for SciPy's rule to judge, and hosts give a maxiter of thousands.
+        # `auto` has no one population for SciPy's rule, and hosts give a maxiter of thousands.
         tol=DEFAULT_TOL if method is lookup("auto") and (tol > 0 or atol > 0) else None,
         design=first,
         linear=checked.polytope(space),

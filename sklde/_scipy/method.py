@@ -44,7 +44,7 @@ def scipy_method(name: str | Method = "auto") -> Callable[..., OptimizeResult]:
     SciPy's ``options`` may hold the method's options, the keyword-only arguments of
     `sklde.minimize`, such as ``max_evals``, ``rng`` and ``workers``, and these names of SciPy's:
     ``maxfev`` or ``maxfun``, a budget that convergence may cut short; ``maxiter``, which lowers the
-    default budget to 15 points a variable for each iteration; ``seed``; and ``disp``.
+    budget, also a given one, to 15 points a variable for each iteration; ``seed``; and ``disp``.
     The settings of SciPy's local methods, such as ``ftol`` and ``eps``, are accepted and not used.
 
     Parameters

@@ -123,7 +123,7 @@ def classic(
 
     def build(context: Context) -> Solver:
         solver = DifferentialEvolution(context, evolution, PopulationSize(size), ranking=Lampinen())
-        # Release 0.1.0 drew nothing ahead here, and a seeded script must keep its result.
+        # Drawing ahead would change the points for a seed, which every release must keep.
         solver.state.buffer.block = 0
         return solver
 

@@ -1,4 +1,4 @@
-"""A search's checkpoint, in the file that holds the journal of `minimize`.
+"""A search's checkpoint, in the same kind of SQLite file as the journal of `minimize`.
 
 Each block has notes alone, with one of:
 

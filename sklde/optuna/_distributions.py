@@ -44,7 +44,7 @@ def to_number(distribution: BaseDistribution, parameter: Parameter, value: Any) 
 
 
 def places(distribution: BaseDistribution) -> Array | None:
-    """Where each choice stands among the numbers of a category, if it has some, as in `Study`."""
+    """For the tuner's `study.places`: each choice's place among a category's numbers."""
     choices = getattr(distribution, "choices", ())
     numbers = sorted((choice, index) for index, choice in enumerate(choices) if is_number(choice))
     if len(numbers) < MIN_ORDERED:

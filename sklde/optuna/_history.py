@@ -56,7 +56,8 @@ class History:
         self.signs = [-1.0 if way == StudyDirection.MAXIMIZE else 1.0 for way in directions]
         self.reads_curves = lookup(settings.method).name == "auto" and len(directions) == 1
         self.records: dict[int, Record] = {}  # by `_host.key`
-        self.n_trials = self.n_settled = 0  # at the last update; and of the first, that have ended
+        self.n_trials = 0  # at the last update
+        self.n_settled = 0  # how many of the first trials have all ended
         self.space = StudySpace()
         self.tuner: Tuner | None = None
         self.least_loss = math.inf

@@ -59,7 +59,7 @@ class StudySpace:
         return parameter
 
     def check(self, encoding: Space, params: Params) -> None:
-        """Hold the conditions against a trial that ran to its end."""
+        """Become stale if a trial that ran to its end contradicts the conditions."""
         self.is_stale |= not (encoding.names_used(params) ^ params.keys()) <= self.unexplained
 
     def encode(self, whole: Sequence[Params], partial: Sequence[Params]) -> Space:
