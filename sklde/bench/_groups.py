@@ -137,6 +137,8 @@ def group_runs(runs: Iterable[Run], methods: Names, floor: float) -> list[Group]
             name = run.function if dim else f"{run.function} (D={run.dim})"
             cell = group.runs.setdefault(names.setdefault(name.casefold(), name), {})
             cell.setdefault(labels[run.method.casefold()], []).append(run)
+        for by_method in group.runs.values():
+            _check_stops([run for cell in by_method.values() for run in cell], floor)
         present = {run.method.casefold() for run in members}
         group.methods = [labels[key] for key in order if key in present]
         groups.append(group)
@@ -151,6 +153,18 @@ def find_label(name: str, labels: Iterable[str], argument: str) -> str:
             f"Use one of {', '.join(sorted(known.values()))}."
         )
     return known[name.casefold()]
+
+
+def _check_stops(runs: Sequence[Run], floor: float) -> None:
+    """Refuse runs on one function of which some were ended where others could go on."""
+    finest = min(-np.inf if run.stop is None else run.stop for run in runs)
+    for run in runs:
+        if run.stop is not None and run.stop > finest and floor < run.error <= run.stop:
+            raise ValueError(
+                f"The runs on {run.suite} {run.function} at D={run.dim} differ in stop: those of "
+                f"{run.method} ended at an error of {run.stop:g}, and others could go on. "
+                f"Report them apart, or with floor={run.stop:g}."
+            )
 
 
 def _comparable(runs: Iterable[Run]) -> list[Run]:

@@ -14,11 +14,17 @@ from ._render import Cell, Table
 from ._results import REAL_WORLD, FilePath, Run, read_function
 
 FLOOR = 1e-8  # the CEC competitions count errors up to this as 0
+OBJECTIVE_TOLERANCE = 1e-4  # relative; a tenth of an objective's value would let anything match
 
 
 def highest_match(mean: float, std: float | None) -> float:
     """The highest mean error that still matches a published one."""
     return max(mean + 2 * (std or 0.0), 1.1 * mean, FLOOR)
+
+
+def objective_margin(mean: float, std: float | None) -> float:
+    """How far a mean of the objective's values may lie from a published one, and still match."""
+    return max(2 * (std or 0.0), OBJECTIVE_TOLERANCE * abs(mean), FLOOR)
 
 
 @dataclass(frozen=True)
@@ -31,7 +37,9 @@ class Figure:
     mean: float
     std: float | None
 
-    def limit(self) -> float:
+    def limit(self, is_objective: bool) -> float:
+        if is_objective:
+            return self.mean + objective_margin(self.mean, self.std)
         return highest_match(self.mean, self.std)
 
 
@@ -108,27 +116,31 @@ class Published:
                 for figure in figures:
                     if fold(figure.method) != fold(method):
                         continue
-                    verdict = "other budget"
+                    verdict, limit = "other budget", figure.limit(_prints_objective(group))
                     if figure.max_evals in (None, run.max_evals):
-                        verdict = "yes" if mean <= figure.limit() else "no"
+                        verdict = "yes" if mean <= limit else "no"
                         tried[_column(figure, run)] += 1
                         matched[_column(figure, run)] += verdict == "yes"
                     figures_of_both = [mean, _stats.std(errors), figure.mean, figure.std]
-                    rows.append(
-                        [function, method, figure.source, *figures_of_both, figure.limit(), verdict]
-                    )
+                    rows.append([function, method, figure.source, *figures_of_both, limit, verdict])
         if not rows:
             return None
         header = ["function", "method", "source", "mean", "std"]
         header += ["published mean", "published std", "limit", "match"]
         note = "The limit is max(published mean + 2 published std, 1.1 published mean, 1e-8)."
+        if _prints_objective(group):
+            note = "The limit is published mean + max(2 published std, 1e-4 of its size, 1e-8)."
         note += "".join(f" {name} matches on {matched[name]} of {n}." for name, n in tried.items())
         return Table("Matches with published results", group.suite, group.dim, header, rows, note)
 
 
-def _as_printed(group: Group, function: str, method: str) -> _stats.Array:
+def _prints_objective(group: Group) -> bool:
     """Papers give errors, except for designs from practice, where they give the objective."""
-    offset = group.optimum(function) if group.suite in ("engineering", REAL_WORLD) else 0.0
+    return group.suite in ("engineering", REAL_WORLD)
+
+
+def _as_printed(group: Group, function: str, method: str) -> _stats.Array:
+    offset = group.optimum(function) if _prints_objective(group) else 0.0
     return group.errors(function, method) + offset
 
 

@@ -50,4 +50,4 @@ def noise_source(noise: bool, rng: Any) -> np.random.Generator | None:
         raise type(error)(
             f"rng={rng!r} is not a seed; pass None, an integer from 0 up or a numpy Generator."
         ) from None
-    return generator if noise else None
+    return generator if switch("noise", noise) else None

@@ -119,6 +119,11 @@ def test_ties_failures_and_gaps_give_no_nan(make_runs, signed_rank):
     assert "no runs on them: 1." in text
 
 
+def test_runs_with_other_stops_are_compared_where_that_changes_nothing(make_runs):
+    runs = make_runs({"a": {1: [1e-9], 2: [1]}}) + make_runs({"b": {1: [1e-4], 2: [2]}}, stop=1e-3)
+    assert [float(row["mean"]) for row in table(runs, "summary", floor=1e-3)] == [0, 0, 1, 2]
+
+
 def test_runs_of_different_experiments_are_not_pooled(make_runs):
     runs = make_runs({"a": {1: [1]}})
     assert bench.report(runs + runs) == bench.report(runs)
@@ -126,6 +131,7 @@ def test_runs_of_different_experiments_are_not_pooled(make_runs):
         (make_runs({"a": {2: [1]}}, settings="other"), "stands for both"),
         (make_runs({"b": {1: [1]}}, max_evals=5), "differ in max_evals"),
         (make_runs({"a": {1: [2]}}), "given twice"),
+        (make_runs({"b": {1: [1e-4]}}, stop=1e-3), "differ in stop"),
     ]:
         with pytest.raises(ValueError, match=message):
             bench.report(runs + other)
@@ -186,12 +192,14 @@ def test_published_results_stand_beside_the_runs(make_runs, tmp_path):
         bench.report(runs, published=path)
 
 
-def test_engineering_designs_are_compared_by_their_objective(make_runs, tmp_path):
+@pytest.mark.parametrize("best", [10.0, -10.0])
+@pytest.mark.parametrize(("error", "match"), [(0.5, "no"), (2**-12, "yes")])
+def test_designs_are_compared_by_their_objective(make_runs, tmp_path, best, error, match):
     path = tmp_path / "published.csv"
-    path.write_text("method,suite,function,dim,mean\na,engineering,spring,10,10\n")
-    runs = make_runs({"a": {"spring": [2]}}, suite="engineering", optimum=10.0)
+    path.write_text(f"method,suite,function,dim,mean\na,engineering,spring,10,{best}\n")
+    runs = make_runs({"a": {"spring": [error]}}, suite="engineering", optimum=best)
     [row] = table(runs, "published", published=path)
-    assert (row["mean"], row["match"]) == ("12.0", "no")
+    assert (float(row["mean"]), row["match"]) == (best + error, match)
 
 
 @pytest.mark.parametrize("signed_rank", [False, True])

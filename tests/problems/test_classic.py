@@ -81,6 +81,11 @@ def test_optimum_is_reached_and_not_beaten_nearby(name, dim):
     assert problem(np.clip(best + steps, *np.transpose(problem.bounds)).T).min() >= problem.optimum
 
 
+def test_noise_is_not_left_on_by_a_word():
+    with pytest.raises(TypeError, match="noise='off'"):
+        classic("quartic_noise", 2, noise="off")
+
+
 @pytest.mark.parametrize(
     ("name", "quiet_less_mean"), [("quartic_noise", -0.5), ("stochastic", 1.5)]
 )

@@ -9,13 +9,12 @@ import numpy as np
 from scipy import stats
 
 from .. import _stats
-from .._published import FLOOR, highest_match
+from .._published import FLOOR, highest_match, objective_margin
 from .._results import Run
 from .catalogue import TSDE_POPULATION, PublishedTable
 from .cells import Figure
 
 ALPHA = 0.05
-OBJECTIVE_TOLERANCE = 1e-4  # relative; a tenth of an objective's value would let anything match
 PARENT = "l-shade"
 
 Verdict = Literal["match", "clearly better", "miss"]
@@ -52,7 +51,7 @@ class Outcome:
         """A mean below the first is clearly better, and one above the second a miss."""
         mean, spread = self.figure.mean, 2 * (self.figure.std or 0.0)
         if self.table.measure == "objective":
-            margin = max(spread, OBJECTIVE_TOLERANCE * abs(mean), FLOOR)
+            margin = objective_margin(mean, self.figure.std)
             return mean - margin, mean + margin
         low = min(mean - spread, mean / 1.1) if mean > FLOOR else -math.inf
         return low, highest_match(mean, self.figure.std)
