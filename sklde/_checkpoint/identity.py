@@ -167,7 +167,7 @@ class NameTrace(Trace):
 
 
 class PartTrace(Trace):
-    """For a variant's parts before any run, when whole numbers and lists are still settings."""
+    """For code before it has run, when whole numbers and lists are still settings."""
 
     def _visit(self, value: Any, depth: int) -> None:
         if isinstance(value, property):

@@ -13,11 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from .._checkpoint.storage import Block, Writer, read_blocks, refusal
+from .._checks import warn
 from .._space.space import Params
 from .host import Fit
 
 VERSION = 1
 REMEDY = "repeat the first call, or give another path"
+STATE = "state"  # the last of the digests, and the only one whose change may be harmless
 HINTS = {"folds": " (a cv that shuffles needs a random_state)"}
 
 
@@ -37,11 +39,17 @@ class Checkpoint:
 
     def open(self, digests: Mapping[str, str], seed: int, n_draws: int) -> None:
         """The file stays empty until a fit ends, so a call that fails at once does not bind it."""
-        if self.header:
-            for name, digest in digests.items():
-                if self.header["digests"][name] != digest:
-                    cause = f"is of another search: it differs in {name}{HINTS.get(name, '')}"
-                    raise refusal(self.path, cause, REMEDY)
+        stored = self.header.get("digests", {})
+        changed = [name for name, digest in stored.items() if digests[name] != digest]
+        if changed == [STATE]:
+            warn(
+                f"The code or the data may have changed since checkpoint={str(self.path)!r} was "
+                "begun: a function in the estimator, the space or the scoring refers to another "
+                "integer, text, list or dict. If that changes the scores, give another path."
+            )
+        elif changed:
+            cause = f"is of another search: it differs in {changed[0]}{HINTS.get(changed[0], '')}"
+            raise refusal(self.path, cause, REMEDY)
         self.writer = Writer(self.path, self.n_blocks)
         header = {"version": VERSION, "digests": dict(digests), "seed": seed, "n_draws": n_draws}
         self.unwritten: list[dict[str, Any]] = [] if self.header else [{"search": header}]

@@ -15,19 +15,23 @@ import joblib
 import numpy as np
 from scipy.sparse import issparse
 
-from .._checkpoint.identity import Trace
+from .._checkpoint.identity import PartTrace, Trace
 
 FREE_PARAMS = "n_jobs", "verbose", "memory"  # these suit the machine, and change no score
 
 
-def digest(value: Any) -> str:
+def digest(value: Any, *, with_state: bool = False) -> str:
+    """`with_state` adds the integers, texts, lists and dicts that its functions can reach.
+
+    These may be settings, or else counters and logs, so a change in them proves nothing.
+    """
     hashed = hashlib.sha256()
-    for part in _parts(value, ()):
+    for part in _parts(value, (), with_state):
         hashed.update(part if isinstance(part, bytes) else f"{part!r},".encode())
     return hashed.hexdigest()[:16]
 
 
-def _parts(value: Any, owners: tuple[int, ...]) -> Iterator[Any]:
+def _parts(value: Any, owners: tuple[int, ...], with_state: bool) -> Iterator[Any]:
     if isinstance(value, np.generic):
         value = value.item()
     if value is None or isinstance(value, str | bytes | numbers.Number | range):
@@ -40,8 +44,10 @@ def _parts(value: Any, owners: tuple[int, ...]) -> Iterator[Any]:
     elif id(value) not in owners:
         contents = _contents(value)
         yield len(contents)
+        if with_state and isinstance(value, FunctionType):
+            yield repr(PartTrace([value]).parts)
         for item in contents:
-            yield from _parts(item, (*owners, id(value)))
+            yield from _parts(item, (*owners, id(value)), with_state)
 
 
 def _contents(value: Any) -> Any:
@@ -68,7 +74,6 @@ def _contents(value: Any) -> Any:
     if isinstance(value, MethodType):
         return [value.__func__, value.__self__]
     if isinstance(value, FunctionType):
-        # Lists and dicts that a function can reach are left out: they often record its calls.
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
         given = [*(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values(), *cells]
         settings = [item for item in given if isinstance(item, str | numbers.Number)]

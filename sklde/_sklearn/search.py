@@ -18,7 +18,7 @@ from .._methods import lookup
 from .._methods.auto.tuning import DESIGN_SIZE
 from .._tuning.tuner import Settings
 from .batches import FIRST_BATCH, batch_size, size_for_workers
-from .checkpoint import Checkpoint
+from .checkpoint import STATE, Checkpoint
 from .digest import digest
 from .host import BatchedSearchCV, Candidate, Evaluator, FoldScores
 from .progress import Progress
@@ -231,7 +231,9 @@ class DESearchCV(BatchedSearchCV):
             "param_distributions": space.outline,
             "initial_params": self.initial_params or [],
         }
-        return {name: digest(part) for name, part in parts.items()}
+        digests = {name: digest(part) for name, part in parts.items()}
+        with_code = [parts[name] for name in ("estimator", "scoring", "param_distributions")]
+        return digests | {STATE: digest(with_code, with_state=True)}
 
     def _scores(
         self, evaluate: Evaluator, batch: list[Candidate], progress: Progress

@@ -1,11 +1,10 @@
 """`param_distributions`, a dict or a list of them, as a `Space`."""
 
 import math
-import warnings
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from .._checks import show
+from .._checks import show, warn
 from .._space.space import Condition, Params, Space
 from .._space.variables import Category, Parameter
 from .._tuning.values import is_number
@@ -101,11 +100,10 @@ def warn_of_pairs(distributions: Any) -> None:
     for branch in _branches(distributions):
         for name, entry in branch.items():
             if isinstance(entry, tuple) and len(entry) == 2 and all(map(is_number, entry)):
-                warnings.warn(
+                warn(
                     f"The search ran out of candidates. Parameter {name!r} is given {entry}, "
                     "which means those two values; for the range between them, use sklde.Real "
-                    "or sklde.Integer.",
-                    stacklevel=2,
+                    "or sklde.Integer."
                 )
                 return
 

@@ -1,5 +1,8 @@
 """`DESearchCV` resumes, stops when it gains nothing, starts from known settings, fills workers."""
 
+import shutil
+import warnings
+from pathlib import Path
 from typing import ClassVar
 
 import joblib
@@ -83,6 +86,28 @@ def test_the_checkpoint_of_another_search_is_refused(change, data, named, tmp_pa
     with pytest.raises(ValueError, match=f"checkpoint.*differs in {named}"):
         searching(n_iter=3, checkpoint=path, **change).fit(*data)
     assert path.read_bytes() == before
+
+
+SETTING = None
+
+
+@pytest.mark.parametrize(("first", "second"), [(1, 2), ("a", "b"), ([0], [1]), ({0: 0}, {0: 1})])
+def test_a_changed_global_that_a_function_reads_brings_a_warning(first, second, path, monkeypatch):
+    search = searching(n_iter=2, checkpoint=path, scoring=lambda *_: float(first == SETTING))
+    monkeypatch.setitem(globals(), "SETTING", first)
+    with warnings.catch_warnings(action="error"):
+        search.fit(X, y).fit(X, y)
+    monkeypatch.setitem(globals(), "SETTING", second)
+    with pytest.warns(UserWarning, match="may have changed"):
+        search.fit(X, y)
+
+
+def test_a_checkpoint_of_version_1_is_extended(path):
+    shutil.copy(Path(__file__).with_name("search_v1.db"), path)
+    with warnings.catch_warnings(action="error"):
+        found = rows(searching(n_iter=9, checkpoint=path).fit(X, y))
+    assert len(Model.fits) == 2 * (9 - 6)
+    assert [score for _, score in found] == [Model(**params).score(X, y) for params, _ in found]
 
 
 def test_searches_and_minimize_refuse_each_others_checkpoints(tmp_path):
