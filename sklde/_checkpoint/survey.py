@@ -76,6 +76,8 @@ def _roots(objective: Objective) -> Iterator[Part]:
     yield Part("fun", objective.fun, Route.FOUND)
     if callable(objective.jac):
         yield Part("jac", objective.jac, Route.FOUND)
+    if objective.loss is not None and callable(objective.loss.loss):
+        yield Part("loss", objective.loss.loss, Route.FOUND)
     given = {"args": objective.args}
     for index, constraint in enumerate(objective.constraints.items):
         yield Part(f"constraints[{index}]", constraint.fun, Route.FOUND)

@@ -13,8 +13,9 @@ from scipy.linalg import solve_triangular
 
 from .. import _checks
 from .._core.stopping import Status
+from .._evaluation.constraints import Constraints
 from .._space.bounds import read_space
-from .covariance import covariance
+from .covariance import covariance, warn_of_near_constraints
 from .data import read_data
 from .fit import fit, read_limits
 
@@ -79,7 +80,8 @@ def curve_fit(
     Warns
     -----
     scipy.optimize.OptimizeWarning
-        If the covariance cannot be estimated, or if the fit ends on a bound.
+        If the covariance cannot be estimated, or if the fit ends on a bound or within a standard
+        error of a constraint.
 
     Examples
     --------
@@ -114,6 +116,8 @@ def curve_fit(
     if result.status in (Status.INFEASIBLE, Status.NO_VALUE, Status.DIVERGED):
         raise RuntimeError(f"Optimal parameters not found: {result.message}")
     pcov = covariance(result, space, is_absolute)
+    constraints = Constraints(keywords.get("constraints"), space.n_variables, names=space.names)
+    warn_of_near_constraints(result.x, pcov, space, constraints)
     if full_output:
         return result.x, pcov, {"nfev": result.nfev, "fvec": result.fun}, result.message, 1
     return result.x, pcov

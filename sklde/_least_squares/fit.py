@@ -22,6 +22,7 @@ from .search import FitSearch
 LIMITS = "give (low, high), each with a number for every parameter, or a scipy.optimize.Bounds"
 _PARAMETERS = inspect.signature(open_run).parameters.values()
 KEYWORDS = [p.name for p in _PARAMETERS if p.kind is p.KEYWORD_ONLY and p.name != "noisy"]
+OWN_KEYWORDS = "loss", "f_scale", "constraints", "integrality"
 # Keywords that a user may bring from SciPy or from `minimize`, and what to do about each.
 REMEDIES = {
     **{key: f"use {ours}" for key, ours in ARGUMENT_FOR.items() if key != ours},
@@ -126,7 +127,7 @@ def fit(
         if key in REMEDIES:
             raise TypeError(f"{key}= is not a keyword of sklde's fits; {REMEDIES[key]}.")
         if key not in KEYWORDS:
-            name = _checks.choice("keyword", key, KEYWORDS)
+            name = _checks.choice("keyword", key, [*KEYWORDS, *OWN_KEYWORDS])
             raise ValueError(f"keyword={key!r} is unknown. Did you mean {name!r}?")
     if (method := keywords.get("method")) in ("trf", "dogbox", "lm"):
         raise ValueError(f"method={method!r} is a local method of SciPy's; leave it out.")

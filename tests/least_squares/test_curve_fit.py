@@ -136,6 +136,17 @@ def test_standard_errors_are_those_that_nist_certifies():
         assert np.sqrt(pcov.diagonal()) == approx(case["certified_sd"], rel=1e-4), name
 
 
+@pytest.mark.filterwarnings("error")
+def test_only_a_constraint_that_shapes_the_fit_brings_a_warning():
+    far, near = (optimize.LinearConstraint([[1, 0, 0]], 0, limit) for limit in (5, 2))
+    assert fit(constraints=far, max_evals=600)[1] == approx(fit()[1], rel=1e-2)
+    with pytest.warns(OptimizeWarning, match=r"standard error of constraints\[1\]"):
+        fit(constraints=[far, near])
+    bounds = dict(zip(("height", "centre", "width"), zip(*BOX, strict=True), strict=True))
+    with pytest.warns(OptimizeWarning, match="standard error of constraints"):
+        fit(bounds=bounds, constraints={"type": "eq", "fun": lambda p: p["height"] - 3})
+
+
 def test_a_checkpoint_notices_other_data_and_another_model(path):
     def bell(x, height, centre, width):
         return height * np.exp(-(((x - centre) / width) ** 2))

@@ -129,6 +129,15 @@ def test_a_checkpoint_resumes_and_a_finished_fit_costs_nothing(path):
         fit(fragile, checkpoint=path, loss="huber")
 
 
+def test_a_checkpoint_notices_another_loss_of_the_same_name(path):
+    def scaled(c):
+        return lambda z: np.array([c * z, c + 0 * z, 0 * z])
+
+    fit(loss=scaled(1.5), max_evals=40, checkpoint=path)
+    with pytest.warns(UserWarning, match="differs from when"):
+        fit(loss=scaled(2.5), max_evals=40, checkpoint=path)
+
+
 def test_failed_points_are_left_behind():
     def partial(p):
         if p[0] > 6:
