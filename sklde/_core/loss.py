@@ -26,7 +26,7 @@ LOSSES: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Array]]] = {
 class Loss:
     """`loss` is a name, or a function of z that returns rho and its first two derivatives."""
 
-    def __init__(self, loss: Any = "linear", scale: Any = 1.0) -> None:
+    def __init__(self, loss: Any, scale: Any) -> None:
         self.loss = loss if callable(loss) else _checks.choice("loss", loss, LOSSES)
         self.scale = _checks.number("f_scale", scale, 0.0, 1e150, above=True)
 

@@ -13,8 +13,9 @@ MAX_PURPOSES = 12
 class RandomBuffer:
     """Hands out each row once. Rows that are left over go unseen, so no distribution changes."""
 
-    def __init__(self, rng: np.random.Generator, block: int = BLOCK) -> None:
-        self.rng, self.block = rng, block
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.rng = rng
+        self.block = BLOCK  # at 0, nothing is drawn ahead
         self.blocks: dict[tuple[Any, ...], list[Any]] = {}  # a block, and how much of it is used
 
     def take(self, count: int, *purpose: Any) -> Array:

@@ -84,7 +84,6 @@ class DelayedSize(PopulationSize):
     "A reconstruction: PaDE's groups, and differences from past populations",
     "Meng and Yang (2021)",
     n_groups=_checks.whole,
-    learning_rate=share,
     renewal_rate=share,
     first_stage=share,
 )

@@ -49,11 +49,13 @@ class Descent(QuasiNewton):
             mirrored = self.box.clip(2 * self.point - batch.points[results.failed])
             return Batch(mirrored, "descent", patient=True)
         (points, known), self.first_probes = self.first_probes, None
+        if self.central:
+            return None
         rows = known.failed.nonzero()[0]
-        helps = ~results.failed & (batch.points != self.point).any(axis=1) & (not self.central)
+        helps = ~results.failed & (batch.points != self.point).any(axis=1)
         points[rows[helps]], known[rows[helps]] = batch.points[helps], results[helps]
         known.values[known.failed] = self.result.value
-        return None if self.central else super()._take_slopes(Batch(points, "descent"), known)
+        return super()._take_slopes(Batch(points, "descent"), known)
 
     def absorb(self, batch: Batch, results: Results) -> None:
         self.best.consider(batch.points, results)

@@ -55,12 +55,7 @@ class LevenbergMarquardt(Solver):
     """
 
     def __init__(
-        self,
-        context: Context,
-        loss: Loss,
-        start: Array,
-        is_geometric: bool = False,
-        is_thorough: bool = True,
+        self, context: Context, loss: Loss, start: Array, is_geometric: bool, is_thorough: bool
     ) -> None:
         super().__init__(context)
         box = context.box
