@@ -149,8 +149,7 @@ class TrustRegionSearch(Solver):
             step = step_within(model.gradient, self.curvatures, self.axes, self.reach, *limits)
             point = self._place(step)
             self.step = step = self._whiten(point - self.centre)
-            negligible = max(ROUNDING * abs(self.value), self.context.precision.noise / 10)
-            if not model.fall(step) > negligible or self.context.log.tried(point[None])[0]:
+            if not self._is_worth_trying(step, point):
                 self.step = None
                 return None
         return point[None]
@@ -172,8 +171,7 @@ class TrustRegionSearch(Solver):
                 for row, length in enumerate(lengths)
             ]
         )
-        negligible = max(ROUNDING * abs(self.value), self.context.precision.noise / 10)
-        if not model.fall(steps[0]) > negligible or self.context.log.tried(points[:1])[0]:
+        if not self._is_worth_trying(steps[0], points[0]):
             return None
         self.step, self.steps = steps[0], steps[is_new]
         count = n - len(self.steps)
@@ -186,6 +184,10 @@ class TrustRegionSearch(Solver):
         spread = max(lengths[0], LEAST_SPREAD)
         around = self._place(steps[0] + spread * directions)
         return np.vstack((points[is_new], around))
+
+    def _is_worth_trying(self, step: Array, point: Array) -> bool:
+        negligible = max(ROUNDING * abs(self.value), self.context.precision.noise / 10)
+        return self.model.fall(step) > negligible and not self.context.log.tried(point[None])[0]
 
     def _least_known(self) -> Array | None:
         information, directions, _ = dsyevd(self.model.information)

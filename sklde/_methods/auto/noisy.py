@@ -17,7 +17,7 @@ from ..._core.solver import Batch, Context, Solver
 from ..._de.solver import DifferentialEvolution, PopulationSize
 from ..._solvers.cma_es import default_size
 from ..._solvers.noisy_cma_es import NoisyCMAES
-from .. import configure
+from .launcher import l_shade_evolution
 
 EXPLORING, OVERTIME = 0.5, 0.65  # shares of the budget: for new runs, and for the last of them
 LARGE_SHARE = 0.7  # of what is left for exploring after the first run
@@ -111,7 +111,7 @@ class NoisyScheduler(Scheduler):
 
 
 def search_noisy(context: Context, population_size: int | None, batch_size: int) -> Solver:
-    evolution = configure("l-shade", {}, 1).evolution  # type: ignore[attr-defined]
+    evolution = l_shade_evolution()
     if context.space.nominal.any() or context.space.discrete.all():
         size = min(context.budget.total // EVALS_PER_MEMBER, 10 * context.n_dims)
         return DifferentialEvolution(
