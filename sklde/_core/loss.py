@@ -32,7 +32,7 @@ class Loss:
 
     @np.errstate(all="ignore")
     def cost(self, residuals: Array) -> Array:
-        """Along the last axis. It is NaN where a residual is not finite."""
+        """Along the last axis. It is NaN or infinite where a residual is."""
         softened = self.soften(residuals)
         return 0.5 * (softened * softened).sum(axis=-1)
 

@@ -1,6 +1,6 @@
 """What evaluations give, by name.
 
-The numbers share one table, so that moving results costs one call. Only this file knows its order.
+The numbers share one table, objectives before constraints, so that moving results costs one call.
 A failed value is +inf, and so is a constraint that gave NaN. Constraints hold at 0 or below.
 """
 

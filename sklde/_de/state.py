@@ -1,6 +1,6 @@
 """The state of one DE population: plain data, which every part is handed.
 
-Points are rows, in the user's units, without the fixed variables and not yet rounded.
+Points are rows in the solvers' box: without the fixed variables, and not yet rounded.
 """
 
 from __future__ import annotations

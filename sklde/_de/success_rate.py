@@ -21,10 +21,8 @@ from .sampling import below, roulette
 from .state import DEState, Population, TrialBatch, Trials
 from .success_history import SuccessHistory, lehmer_mean, normal_rates
 
-SPREAD_OF_SCALE, SPREAD_OF_RATE = (
-    0.02,
-    0.05,
-)  # like L-SRTDE's other numbers, from the authors' program
+# Like L-SRTDE's other numbers, these are from the authors' program.
+SPREAD_OF_SCALE, SPREAD_OF_RATE = 0.02, 0.05
 
 
 class SuccessRate(SuccessHistory):

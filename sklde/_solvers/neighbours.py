@@ -14,7 +14,7 @@ from .descent import Descent
 # Tuned on mixed-integer BBOB: swaps for each step, and refits for each discrete variable.
 SWAPS, REFITS = 4, 4
 CATCH_UP = 3  # iterations like its last, within which a refit must promise to win
-MAX_PAIRED = 120  # steps; pairs are formed of the most promising
+MAX_PAIRED = 120  # steps, picked at random, of which pairs are formed
 
 
 class NeighbourSearch(Solver):

@@ -133,15 +133,10 @@ class Launcher:
             return Run(self._sample(n_evals, self.box.draw(self.rng, count)), Role.PREPARES)
         if not self.is_smooth:
             return None
-        context, lead, log, radius = (
-            self.context.share(n_evals),
-            self.lead,
-            self.context.log,
-            FIRST_RADIUS,
-        )
-        if len(log) > max(
-            self.first_sample + self.workers.count, 2 * context.n_dims
-        ):  # a warm start
+        context, lead, log = self.context.share(n_evals), self.lead, self.context.log
+        radius = FIRST_RADIUS
+        is_warm = len(log) > max(self.first_sample + self.workers.count, 2 * context.n_dims)
+        if is_warm:
             distances = np.linalg.norm((log.points - lead.point) / self.box.width, axis=1)
             radius = min(np.sort(distances)[2 * context.n_dims] or radius, radius)
         solver = TrustRegionSearch(context, lead.point, lead.value, self.allowance, radius)

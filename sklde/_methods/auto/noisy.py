@@ -2,7 +2,7 @@
 
 Runs of CMA-ES explore, each until its signal fades: a small one, a large one for a funnel under
 ripples, and then more small ones. The run with the lowest values gets the rest of the budget.
-Categories and integers alone give a Gaussian nothing to follow, so DE takes those.
+A Gaussian has nothing to follow in a space with a category, or with no reals, so DE takes those.
 The constants were tuned on BBOB at D = 5, with added and with relative noise.
 """
 
