@@ -45,7 +45,7 @@ class Descent(QuasiNewton):
         if batch.wants_gradient or (self.first_probes is None and not results.failed.any()):
             return super()._take_slopes(batch, results)
         if self.first_probes is None:
-            self.first_probes = batch.points, Results.join([results])
+            self.first_probes = batch.points.copy(), Results.join([results])
             mirrored = self.box.clip(2 * self.point - batch.points[results.failed])
             return Batch(mirrored, "descent", patient=True)
         (points, known), self.first_probes = self.first_probes, None
