@@ -26,6 +26,8 @@ SIDE_CHOICES = 0.7  # the share that go to other choices than those of a settled
 # The share of trials that must have an untried choice: for each such choice, for each trial so far,
 # and at most. A short category is left to the model at first, and a long one is gone through.
 NOVELTY_PER_CHOICE, NOVELTY_PER_TRIAL, MAX_NOVELTY = 0.05, 0.01, 0.75
+# The share of trials for choices that have only failed, since the cause may be mended. Not tuned.
+RETRIES = 0.1
 
 
 class Aim(NamedTuple):
@@ -63,8 +65,7 @@ class ExpectedImprovementSearch(Solver):
         self.model.fit(known)
         self.feasibility.fit(known)
         pending = space.features(space.snap(pending[-MAX_PENDING:]))
-        if self.untried.any():
-            self.untried &= ~np.concatenate((known.features, known.failures, pending)).any(axis=0)
+        self._note_choices(known, pending)
         parents = known.points[self.model.rows]
         family, branch, choice = np.arange(len(parents)), None, None
         if self.is_settled and rng.random() < SIDE_CHOICES * self.exploration:
@@ -88,6 +89,13 @@ class ExpectedImprovementSearch(Solver):
             )
         chosen = self._choose(n, points, worth, pending)
         return ScreenedBatch(chosen, "evolution", to_beat=known.best)
+
+    def _note_choices(self, known: TrainingSet, pending: Array) -> None:
+        is_taken = np.concatenate((known.features, pending)).any(axis=0)
+        only_failed = known.failures.any(axis=0) & self.space.nominal & ~is_taken
+        self.untried &= ~(is_taken | only_failed)
+        if known.failures[:, only_failed].any(axis=1).sum() < RETRIES * self.context.log.count:
+            self.untried |= only_failed
 
     def _choose(self, n: int, points: Array, worth: Array, pending: Array) -> Array:
         context, features, chosen = self.context, self.space.features(points), []

@@ -86,6 +86,19 @@ def test_a_boundary_that_is_only_felt_is_followed_to_its_edge(how):
     assert len(fitting) >= 15
 
 
+@pytest.mark.parametrize("n_broken", [20, 60])
+def test_a_choice_that_only_failed_is_tried_again_but_seldom(n_broken):
+    def objective(trial):
+        model, loss = trial.suggest_categorical("model", ["linear", "net"]), bowl(trial, 1)
+        if model == "net" and trial.number < n_broken:
+            raise MemoryError
+        return loss + (model == "linear")
+
+    study = run(objective, 60)
+    assert (study.best_params["model"] == "net") == (n_broken < 60)
+    assert sum(trial.value is None for trial in study.trials) <= 7
+
+
 def test_every_choice_of_a_long_category_is_tried():
     names = [f"net{index}" for index in range(30)]
     study = run(lambda t: bowl(t) + (t.suggest_categorical("net", names) != "net11"), 65)
