@@ -1,4 +1,4 @@
-"""A search's checkpoint, in the same kind of SQLite file as the journal of `minimize`.
+"""A search's checkpoint, in the file that holds the journal of `minimize`.
 
 Each block has notes alone, with one of:
 
@@ -6,20 +6,22 @@ Each block has notes alone, with one of:
             of draws that stand for a distribution.
 ``points``  A batch of candidates, in the numbers of the encoding, before any of them is fitted.
 ``fit``     A fit's number in the search, then its scores and times.
+``state``   A digest of the user's code and of what it refers to: at first, and after each call.
 """
 
 from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from .._checkpoint.storage import Block, Writer, read_blocks, refusal
 from .._checks import warn
 from .._space.space import Params
+from .digest import digest
 from .host import Fit
 
 VERSION = 1
 REMEDY = "repeat the first call, or give another path"
-STATE = "state"  # the last of the digests, and the only one whose change may be harmless
 HINTS = {"folds": " (a cv that shuffles needs a random_state)"}
 
 
@@ -36,23 +38,32 @@ class Checkpoint:
             raise refusal(path, "was written by a newer release", "upgrade sklde")
         self.batches: list[list[Params]] = [note["points"] for note in notes if "points" in note]
         self.fits: dict[int, Fit] = dict(note["fit"] for note in notes if "fit" in note)
+        self.states = {note["state"] for note in notes if "state" in note}
 
     def open(self, digests: Mapping[str, str], seed: int, n_draws: int) -> None:
         """The file stays empty until a fit ends, so a call that fails at once does not bind it."""
-        stored = self.header.get("digests", {})
-        changed = [name for name, digest in stored.items() if digests[name] != digest]
-        if changed == [STATE]:
-            warn(
-                f"The code or the data may have changed since checkpoint={str(self.path)!r} was "
-                "begun: a function in the estimator, the space or the scoring refers to another "
-                "integer, text, list or dict. If that changes the scores, give another path."
-            )
-        elif changed:
-            cause = f"is of another search: it differs in {changed[0]}{HINTS.get(changed[0], '')}"
-            raise refusal(self.path, cause, REMEDY)
+        if self.header:
+            for name, value in digests.items():
+                if self.header["digests"][name] != value:
+                    cause = f"is of another search: it differs in {name}{HINTS.get(name, '')}"
+                    raise refusal(self.path, cause, REMEDY)
         self.writer = Writer(self.path, self.n_blocks)
         header = {"version": VERSION, "digests": dict(digests), "seed": seed, "n_draws": n_draws}
         self.unwritten: list[dict[str, Any]] = [] if self.header else [{"search": header}]
+
+    def watch(self, code: Any) -> None:
+        """Warn if `code` is neither as it was at first, nor as a search has left it."""
+        state = digest(code, with_state=True)
+        self.code, self.is_doubtful = code, bool(self.states) and state not in self.states
+        if self.is_doubtful:
+            warn(
+                f"The code or the data of the estimator, the space or the scoring differs from "
+                f"when checkpoint={str(self.path)!r} was begun. Its scores are taken as they are; "
+                "if the fits now give others, start afresh with another path."
+            )
+        elif not self.states:
+            self.states.add(state)
+            self.unwritten.append({"state": state})
 
     def add_batch(self, points: list[Params]) -> None:
         self.unwritten.append({"points": points})
@@ -60,12 +71,19 @@ class Checkpoint:
     def add_fit(self, number: int, fit: Fit) -> None:
         self.fits[number] = fit
         self.unwritten.append({"fit": [number, _plain(fit)]})
+        self._write()
+
+    def _write(self) -> None:
         while self.unwritten:
             self.writer.write(self.n_blocks, Block(self.unwritten.pop(0), b"", b""))
             self.n_blocks += 1
 
     def close(self) -> None:
-        self.writer.close()
+        with closing(self.writer):
+            state = digest(self.code, with_state=True)
+            if self.n_blocks and not self.is_doubtful and state not in self.states:
+                self.unwritten = [{"state": state}]
+                self._write()
 
 
 def _plain(value: Any) -> Any:

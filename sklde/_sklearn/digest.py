@@ -15,15 +15,16 @@ import joblib
 import numpy as np
 from scipy.sparse import issparse
 
-from .._checkpoint.identity import PartTrace, Trace
+from .._checkpoint.identity import ModuleTrace, Trace
+from .._evaluation.reach import is_users
 
 FREE_PARAMS = "n_jobs", "verbose", "memory"  # these suit the machine, and change no score
 
 
 def digest(value: Any, *, with_state: bool = False) -> str:
-    """`with_state` adds the integers, texts, lists and dicts that its functions can reach.
+    """`with_state` adds the code of the user's classes, and all that the user's code refers to.
 
-    These may be settings, or else counters and logs, so a change in them proves nothing.
+    That may be settings, or else counters and logs, so a change in it proves nothing.
     """
     hashed = hashlib.sha256()
     for part in _parts(value, (), with_state):
@@ -44,8 +45,8 @@ def _parts(value: Any, owners: tuple[int, ...], with_state: bool) -> Iterator[An
     elif id(value) not in owners:
         contents = _contents(value)
         yield len(contents)
-        if with_state and isinstance(value, FunctionType):
-            yield repr(PartTrace([value]).parts)
+        if with_state and isinstance(value, FunctionType | type) and is_users(value):
+            yield repr(ModuleTrace([value]).parts)
         for item in contents:
             yield from _parts(item, (*owners, id(value)), with_state)
 

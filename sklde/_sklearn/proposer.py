@@ -9,7 +9,7 @@ from .._space.space import Params
 from .._tuning.tuner import Settings, Tuner
 from .dimensions import fingerprint
 from .host import Candidate
-from .space import SearchSpace
+from .space import BRANCH, SearchSpace
 
 SPARE_REPEATS = 100
 
@@ -69,6 +69,12 @@ class Proposer:
             self._told.append((entry, loss))
             self._pass_on(entry, loss)
         self._waiting = {}
+
+    def missed(self, n_fitted: int) -> list[int]:
+        """The numbers of the branches that none of the first `n_fitted` candidates came from."""
+        entries = [*(entry for entry, _ in self._told), *self._waiting.values()][:n_fitted]
+        seen = {params.get(BRANCH, 0) for entry in entries for params in entry.points}
+        return [number for number in range(len(self.space.branches)) if number not in seen]
 
     def _pass_on(self, entry: Entry, loss: float) -> None:
         for params in entry.points:

@@ -12,13 +12,13 @@ from joblib import effective_n_jobs
 from sklearn.base import clone
 from sklearn.utils import check_random_state
 
-from .._checks import flag, number, path, show, whole
+from .._checks import flag, number, path, show, warn, whole
 from .._core.method import read_options
 from .._methods import lookup
 from .._methods.auto.tuning import DESIGN_SIZE
 from .._tuning.tuner import Settings
 from .batches import FIRST_BATCH, batch_size, size_for_workers
-from .checkpoint import STATE, Checkpoint
+from .checkpoint import Checkpoint
 from .digest import digest
 from .host import BatchedSearchCV, Candidate, Evaluator, FoldScores
 from .progress import Progress
@@ -156,6 +156,7 @@ class DESearchCV(BatchedSearchCV):
                     own_seed if isinstance(self.random_state, numbers.Integral) else begun["seed"]
                 )
                 stored.open(self._digests(evaluate, space, seed), begun["seed"], begun["n_draws"])
+                stored.watch([clone(self.estimator), self.scoring, space.outline])
                 evaluate.store = stack.enter_context(closing(stored))
             if self.verbose > 0:
                 count = min(n_iter, space.size + len(initial))
@@ -173,13 +174,18 @@ class DESearchCV(BatchedSearchCV):
                         proposer.repeat(points, size)
                     elif not (points := proposer.ask(size)):
                         warn_of_pairs(self.param_distributions)
-                        return
+                        break
                     elif stored:
                         stored.add_batch(points)
                 scores = list(self._scores(evaluate, proposer.candidates, progress))
                 if len(scores) < len(proposer.candidates):
-                    return
+                    break
                 proposer.tell([-score for score in scores])
+        if n_iter >= len(space.branches) > 1 and (missed := proposer.missed(progress.count)):
+            warn(
+                f"The search never tried the branches {missed} of param_distributions. Raise "
+                "n_iter or patience, or give each a candidate in initial_params."
+            )
 
     def _plan(self, n_splits: int) -> tuple[Settings, int, int | None]:
         """The tuner's settings, the size of the first batch, and that of all if it is fixed."""
@@ -231,9 +237,7 @@ class DESearchCV(BatchedSearchCV):
             "param_distributions": space.outline,
             "initial_params": self.initial_params or [],
         }
-        digests = {name: digest(part) for name, part in parts.items()}
-        with_code = [parts[name] for name in ("estimator", "scoring", "param_distributions")]
-        return digests | {STATE: digest(with_code, with_state=True)}
+        return {name: digest(part) for name, part in parts.items()}
 
     def _scores(
         self, evaluate: Evaluator, batch: list[Candidate], progress: Progress

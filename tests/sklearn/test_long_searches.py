@@ -49,6 +49,7 @@ def rows(search):
     return list(zip(*map(search.cv_results_.get, ["params", "mean_test_score"]), strict=True))
 
 
+@pytest.mark.filterwarnings("ignore:The code or the data")  # interrupted_at changes
 @pytest.mark.parametrize("method", ["auto", "jso"])
 @pytest.mark.parametrize("n_fits", [3, 25])
 def test_a_resumed_search_ends_as_an_unbroken_one(method, n_fits, tmp_path, monkeypatch):
@@ -98,14 +99,32 @@ def test_a_changed_global_that_a_function_reads_brings_a_warning(first, second, 
     with warnings.catch_warnings(action="error"):
         search.fit(X, y).fit(X, y)
     monkeypatch.setitem(globals(), "SETTING", second)
-    with pytest.warns(UserWarning, match="may have changed"):
+    with pytest.warns(UserWarning, match="differs from when"):
         search.fit(X, y)
 
 
+def test_an_edited_class_brings_a_warning_and_a_log_of_its_fits_does_not(path, monkeypatch):
+    search = searching(n_iter=2, checkpoint=path)
+    with warnings.catch_warnings(action="error"):
+        search.fit(X, y).fit(X, y)
+    monkeypatch.setattr(Model, "score", lambda self, X, y: 0.0)
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="differs from when"):
+            search.fit(X, y)
+
+
+def test_a_branch_that_was_never_tried_is_named():
+    space = [SPACE | {"offset": [-offset]} for offset in range(12)]
+    with pytest.warns(UserWarning, match="never tried") as caught:
+        search = searching(space, patience=2).fit(X, y)
+    missed = set(range(12)) - {-params["offset"] for params in search.cv_results_["params"]}
+    assert str(sorted(missed)) in str(caught[0].message)
+
+
+@pytest.mark.filterwarnings("ignore:The code or the data")  # of another Python
 def test_a_checkpoint_of_version_1_is_extended(path):
     shutil.copy(Path(__file__).with_name("search_v1.db"), path)
-    with warnings.catch_warnings(action="error"):
-        found = rows(searching(n_iter=9, checkpoint=path).fit(X, y))
+    found = rows(searching(n_iter=9, checkpoint=path).fit(X, y))
     assert len(Model.fits) == 2 * (9 - 6)
     assert [score for _, score in found] == [Model(**params).score(X, y) for params, _ in found]
 
