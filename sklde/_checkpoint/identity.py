@@ -9,8 +9,9 @@ format 1 and of users' variants, and so must never change.
 import hashlib
 import json
 import numbers
+import re
 import sysconfig
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import is_dataclass
 from functools import partial
 from types import (
@@ -30,6 +31,7 @@ from scipy.sparse import issparse
 from .. import _checks
 from .._core.search import Search
 from .._evaluation.objective import Objective
+from .._evaluation.reach import is_users
 from ..problems import Problem
 
 DEPTH = 3  # how far calls and attributes are followed
@@ -62,7 +64,7 @@ def describe_as_format_1(search: Search, objective: Objective) -> dict[str, Any]
     fun, rest = Trace([objective.fun]), Trace([(c.fun, c.args) for c in constraints])
     others = [_plain(arg) for arg in objective.args if _data_digest(arg) is None]
     if search.identity != search.method:
-        others.append(search.identity)
+        others.append(as_in_version_0_1(search.identity))
     return {
         "args": [_data_digest(arg) for arg in objective.args],
         "code": _digest(repr([fun.parts, rest.parts, others]).encode()),
@@ -74,6 +76,8 @@ def difference(stored: dict[str, Any], current: dict[str, Any]) -> str | None:
     for name, value in current["settings"].items():
         old = stored["settings"][name]
         if json.dumps(old, sort_keys=True) != json.dumps(value, sort_keys=True):
+            if name == "options" and old.get("variables") != value.get("variables"):
+                return "it has other names, choices or scales of the variables"
             return f"it has {name}={_checks.show(old)}, and this call has {_checks.show(value)}"
     for index, (old, new) in enumerate(
         zip(stored.get("args", ()), current.get("args", ()), strict=False)
@@ -90,6 +94,8 @@ def difference(stored: dict[str, Any], current: dict[str, Any]) -> str | None:
 
 
 def is_doubtful(stored: dict[str, Any], current: dict[str, Any]) -> bool:
+    if stored.get("parts") == as_in_version_0_1(current["parts"]):
+        current = current | {"parts": stored["parts"]}
     return any(stored[key] != current[key] for key in stored.keys() & current.keys() - {"settings"})
 
 
@@ -198,9 +204,37 @@ class PartTrace(Trace):
         return [*inner, type(function.__self__ if isinstance(function, MethodType) else function)]
 
 
-def fingerprint(parts: Iterable[Any]) -> str:
-    """A digest that changes with the code and the settings of a variant's parts."""
-    return _digest(repr(PartTrace(parts).parts).encode())[:8]
+class ModuleTrace(PartTrace):
+    """Also follows what the code reads from the user's modules, as in ``settings.rate``."""
+
+    def _open(self, function: Any) -> list[Any]:
+        inner = super()._open(function)
+        if not (isinstance(function, FunctionType) and is_users(function)):
+            return inner
+        names = dict.fromkeys(Trace([])._read_code(function.__code__))
+        modules = [item for item in inner if isinstance(item, ModuleType) and is_users(item)]
+        for module in modules:  # which grows by the submodules
+            found = [vars(module)[name] for name in names if name in vars(module)]
+            nested = [item for item in found if isinstance(item, ModuleType) and is_users(item)]
+            modules += [item for item in nested if item not in modules]
+            inner += found
+        return inner
+
+
+def fingerprint(parts: Sequence[Any]) -> str:
+    """A digest that changes with the code and the settings of a variant's parts.
+
+    Files of version 0.1 have its first part alone.
+    """
+    own, whole = (
+        _digest(repr(kind(parts).parts).encode())[:8] for kind in (PartTrace, ModuleTrace)
+    )
+    return own if own == whole else f"{own}+{whole}"
+
+
+def as_in_version_0_1(text: str) -> str:
+    """A text with the fingerprints in it cut to their first parts."""
+    return re.sub(r"(#[0-9a-f]{8})\+[0-9a-f]{8}", r"\1", text)
 
 
 def _attributes(owner: Any) -> list[Any]:

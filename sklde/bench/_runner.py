@@ -10,11 +10,12 @@ from typing import Literal
 from tqdm import tqdm
 
 from .. import _checks
+from .._checkpoint.identity import as_in_version_0_1
 from .._evaluation.workers import MOST_PROCESSES
 from .._space.bounds import MAX_VARIABLES
 from ._cases import Case, ProblemLike, cases, problem_id
 from ._lock import locked
-from ._methods import MethodLike, entrants
+from ._methods import Entrant, MethodLike, entrants
 from ._results import FilePath, ResultsFile, Run, RunKey, in_order, key_of, run_key
 from ._task import Protocol, Task
 from ._workers import perform_all
@@ -105,6 +106,8 @@ def run(
         file = None if output is None else ResultsFile.create_or_open(output)
         if target == "auto" and file is not None:
             protocols = _keep_usual_targets(protocols, file.runs)
+        if file is not None:
+            entered = [_keep_short_settings(entrant, file.runs) for entrant in entered]
         tasks = [
             Task(entrant, case, seed, protocol)
             for case, protocol in protocols.items()
@@ -174,6 +177,13 @@ def _keep_usual_targets(
         else protocol
         for case, protocol in protocols.items()
     }
+
+
+def _keep_short_settings(entrant: Entrant, finished: dict[RunKey, Run]) -> Entrant:
+    """Version 0.1 gave a variant a shorter digest; the same command must extend its files."""
+    short = as_in_version_0_1(entrant.settings)
+    is_old = any(old.settings.casefold() == short.casefold() for old in finished.values())
+    return replace(entrant, settings=short) if is_old else entrant
 
 
 def _refuse_mixing(file: ResultsFile, tasks: Sequence[Task]) -> None:

@@ -1,5 +1,6 @@
 """The tables that papers print about one group of runs. Each is None without the runs for it."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -99,6 +100,18 @@ def _mark(group: Group, function: str, control: str, other: str, testing: Testin
     return "=" if p_value >= testing.alpha else "+" if control_is_lower else "-"
 
 
+def _sample_sizes(group: Group, testing: Testing) -> str:
+    """So that an unfinished or a tiny experiment does not pass for a row of ties."""
+    sizes = sorted(len(group.runs[function][method]) for function, method in _cells(group))
+    least, most = sizes[0], sizes[-1]
+    text = f" Runs in a cell: {least}." if least == most else f" Runs in a cell: {least} to {most}."
+    # The p-value of samples that do not overlap, and have no equal values.
+    n_orders = 2**least if testing.signed_rank else math.comb(2 * least, least)
+    if 2 / n_orders >= testing.alpha:
+        text += f" With {least}, the test can miss any difference."
+    return text
+
+
 def _wilcoxon(group: Group, testing: Testing) -> Table | None:
     if len(group.methods) < 2:
         return None
@@ -126,6 +139,7 @@ def _wilcoxon(group: Group, testing: Testing) -> Table | None:
         f"Mean ± std, with each row's best mean in bold. A mark says that {control} wins (+), "
         f"ties (=) or loses (-) against that method at the {testing.alpha:g} level."
     )
+    note += _sample_sizes(group, testing)
     return Table(title, group.suite, group.dim, header, rows, note, bold=bold)
 
 

@@ -49,7 +49,7 @@ class ContractError(AssertionError):
 def check(method: str | Method, *, skip: str | Iterable[str] = ()) -> None:
     """Try a method against the contracts that all of the library's methods keep.
 
-    It makes some eighty short, seeded runs, which take about a second.
+    It makes some eighty short, seeded runs, which take a few seconds.
 
     Parameters
     ----------
@@ -98,6 +98,7 @@ def enforce(method: Method, probes: Iterable[str], skip: Iterable[str] = ()) -> 
         lines.append(f"- {name}: {CONTRACTS[name]}.\n  {broken[name][0]}")
         if others:
             lines.append(f"  The same exception breaks {', '.join(others)}.")
+    lines.append(f"If that is by design, pass skip={list(broken)}. The method runs all the same.")
     error = ContractError("\n".join(lines))
     error.contracts = tuple(broken)
     raise error from next((cause for _, cause in broken.values() if cause), None)

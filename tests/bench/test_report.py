@@ -119,6 +119,16 @@ def test_ties_failures_and_gaps_give_no_nan(make_runs, signed_rank):
     assert "no runs on them: 1." in text
 
 
+@pytest.mark.parametrize("signed_rank", [False, True])
+@pytest.mark.parametrize("count", range(2, 8))
+def test_the_caption_says_when_runs_are_too_few_for_a_verdict(make_runs, count, signed_rank):
+    runs = make_runs({"a": {1: range(1, count + 1)}, "b": {1: range(20, 20 + 2 * count, 2)}})
+    text = bench.report(runs, tables="wilcoxon", signed_rank=signed_rank)
+    assert f"Runs in a cell: {count}." in text
+    assert ("can miss any difference" in text) == ("0 / 1 / 0" in text)
+    assert f"{count - 1} to {count}." in bench.report(runs[1:], tables="wilcoxon")
+
+
 def test_runs_with_other_stops_are_compared_where_that_changes_nothing(make_runs):
     runs = make_runs({"a": {1: [1e-9], 2: [1]}}) + make_runs({"b": {1: [1e-4], 2: [2]}}, stop=1e-3)
     assert [float(row["mean"]) for row in table(runs, "summary", floor=1e-3)] == [0, 0, 1, 2]

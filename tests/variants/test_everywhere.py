@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 from functools import partial
+from types import ModuleType
 
 import numpy as np
 import pytest
@@ -143,6 +144,23 @@ def test_a_results_file_does_not_mix_two_versions(tmp_path, old, new, given):
     assert experiment(MODULE) == experiment("# a remark\n" + MODULE)
     with pytest.raises(ValueError, match="runs labelled 'mine'"):
         experiment(MODULE.replace(old, new))
+
+
+def test_a_results_file_knows_what_a_part_reads_from_a_module(tmp_path, monkeypatch):
+    def experiment(runs):
+        variant = declared("import tuned" + MODULE.replace(":N_BEST", ":tuned.N_BEST"))
+        return bench.run(variant, **SPHERE | {"runs": runs}, jobs=1, output=path)
+
+    path, tuned = tmp_path / "runs.csv", ModuleType("tuned")
+    tuned.__file__, tuned.N_BEST = str(tmp_path / "tuned.py"), 3
+    monkeypatch.setitem(sys.modules, "tuned", tuned)
+    [first] = experiment(1)
+    tuned.N_BEST = 4
+    with pytest.raises(ValueError, match="runs labelled 'mine'"):
+        experiment(2)
+    short = first.settings.partition("+")[0]  # as version 0.1 wrote it
+    path.write_text(path.read_text().replace(first.settings, short))
+    assert [run.settings for run in experiment(2)] == [short, short]
 
 
 def test_the_command_runs_it_in_other_processes(tmp_path):
