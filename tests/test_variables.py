@@ -1,5 +1,6 @@
 """Real, Integer and Choice in `bounds`, and bounds by name."""
 
+import json
 import pickle
 from collections import Counter
 from itertools import product
@@ -123,7 +124,7 @@ def test_a_checkpoint_resumes_and_refuses_other_choices(tmp_path):
     assert len(sklde.read_checkpoint(tmp_path / "run.db")["fun"]) == 200
     others = {"alloy": Choice(reversed(PRICE)), "gauge": Choice([1, 2, 3.15]), "gap": (1e-8, 1)}
     for name, entry in others.items():
-        with pytest.raises(ValueError, match="another problem"):
+        with pytest.raises(ValueError, match=r"another problem: it has (other names|bounds)"):
             sklde.minimize(cost, bounds=BEAM | {name: entry}, **settings)
 
 
@@ -175,6 +176,9 @@ def test_an_entry_checks_itself(make, words):
         ({"bounds": [Choice([2**60 + 1, 2**60 + 2])]}, "dict of names"),
         ({"bounds": {1: (0, 1)}}, "a string as its name"),
         ({"bounds": {"a": ["x", "y", "z"]}}, "Choice"),
+        ({"bounds": {"a": [False, True]}}, "Choice"),
+        ({"bounds": {"a": {200, 300}}}, "Choice"),
+        ({"bounds": {"a": range(2, 4)}}, "Choice"),
         ({"bounds": {"a": (1, 0)}}, r"bounds\['a'\].*reversed"),
         ({"bounds": [Choice([1, 2, 4])], "x0": [3]}, r"x0\[0\]=3.0 is not one of its choices"),
         ({"bounds": [Choice([1, 2.5])], "integrality": True}, "integrality"),
@@ -193,6 +197,20 @@ def test_an_entry_checks_itself(make, words):
 def test_what_has_no_meaning_is_refused_before_the_first_evaluation(settings, words):
     with pytest.raises(ValueError, match=words):
         sklde.minimize(pytest.fail, **{"bounds": BEAM} | settings)
+
+
+def test_a_function_of_keywords_is_told_that_it_gets_a_dict():
+    with pytest.raises(TypeError, match="one dict"):
+        sklde.minimize(lambda a, b: a + b, bounds={"a": (0, 1), "b": (0, 1)})
+
+
+@pytest.mark.parametrize("third", [0.5, "sqrt"])
+@pytest.mark.parametrize("kind", [int, float])
+def test_a_count_of_one_and_a_share_of_one_are_two_choices(third, kind):
+    optimizer = sklde.Optimizer({"features": Choice([1, 1.0, third])}, rng=0)
+    points = json.loads(json.dumps(optimizer.ask(3)))
+    optimizer.tell(points, [repr(p["features"]) != repr(kind(1)) for p in points])
+    assert (repr(optimizer.result.x["features"]), optimizer.result.fun) == (repr(kind(1)), 0)
 
 
 def test_the_drop_in_points_to_minimize():

@@ -17,7 +17,7 @@ class Memo:
 
     def __init__(self, space: Space) -> None:
         self.space = space
-        self.is_discrete = bool((space.discrete | space.box.integral).all())
+        self.is_discrete = bool(space.stepped.all())
         self.capacity = MAX_DESIGNS if self.is_discrete else MAX_POINTS
         self.rows: dict[bytes, bytes] = {}
         self.n_repeats = 0  # results for points that had one

@@ -43,6 +43,11 @@ class Objective:
         self.constraints, self.names = constraints, names
         self.jac: Any = jac or None
         self.args = args if isinstance(args, tuple) else (args,)
+        if names is not None and not _checks.takes(fun, 1 + len(self.args)):
+            raise TypeError(
+                f"fun cannot be called with one point and {len(self.args)} args. With names in "
+                "bounds it gets one dict; for a function of keywords, give lambda p: fun(**p)."
+            )
         self.vectorized = _checks.flag("vectorized", vectorized)
         self.n_gradients = 0  # counted by the driver, which also sees those of workers
 

@@ -18,7 +18,7 @@ COARSEST = 1e-3
 
 
 def continuous_columns(space: Space) -> Array:
-    return (~space.discrete & (space.box.width > 0)).nonzero()[0]
+    return (~space.stepped & (space.box.width > 0)).nonzero()[0]
 
 
 class Scales:

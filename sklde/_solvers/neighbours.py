@@ -30,7 +30,7 @@ class NeighbourSearch(Solver):
     ) -> None:
         super().__init__(context)
         space, self.descend = context.space, descend
-        discrete = context.box.integral | space.discrete
+        discrete = space.stepped
         self.variables, self.has_reals = np.unique(space.owner[discrete]), not discrete.all()
         self.centre, self.is_fitted = Record(), False
         self.descent: Descent | None = None

@@ -26,7 +26,7 @@ class NoiseProbe(Solver):
     def __init__(self, context: Context, start: Record) -> None:
         super().__init__(context)
         self.point, self.result = start.point, start.result
-        self.reals = ~(context.box.integral | context.space.discrete)
+        self.reals = ~context.space.stepped
         self.spacing = (
             FIRST_SPACING if self.reals.any() and np.isfinite(self.result.row).all() else 0
         )

@@ -79,7 +79,7 @@ def _project(context: Context, points: Array, normals: Array, slack: Array, fact
 def repair_by_models(context: Context, points: Array) -> Array:
     """By linear models of the log's points around these, for the constraints that they fit well."""
     log, box, n_dims = context.log, context.box, context.n_dims
-    reals = ~(box.integral | context.space.discrete)
+    reals = ~context.space.stepped
     centre, scales = points.mean(axis=0), points.std(axis=0) + 1e-14 * box.width
     if len(points) < 4 or not reals.any():
         return points

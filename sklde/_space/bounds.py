@@ -1,7 +1,7 @@
 """Reads the arguments `bounds`, `x0` and `integrality` into a space."""
 
 import numbers
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Set
 from itertools import islice
 from typing import Any
 
@@ -134,8 +134,9 @@ def _check_entry(key: str, entry: Any) -> None:
             f"bounds[{key!r}]={shown} is not a (low, high) pair; to fix the variable, give "
             f"sklde.Choice([{shown}])."
         )
-    ends = list(islice(entry, 3)) if isinstance(entry, Collection) else []
-    if len(ends) != 2 or any(isinstance(end, str) for end in ends):
+    may_be_pair = isinstance(entry, Collection) and not isinstance(entry, range | Set | Mapping)
+    ends = list(islice(entry, 3)) if may_be_pair else []
+    if len(ends) != 2 or any(isinstance(end, str | bool | np.bool_) for end in ends):
         raise ValueError(
             f"bounds[{key!r}]={_checks.show(entry)} is not a (low, high) pair; give one, or a "
             "sklde.Real or Integer, or sklde.Choice([...]) for a list of values."
@@ -145,7 +146,10 @@ def _check_entry(key: str, entry: Any) -> None:
 def _read_choice(label: str, choice: Choice, name: Any) -> Field:
     if all(map(is_exact, choice.values)):
         objects = {float(value) + 0.0: value for value in sorted(choice.values)}
-        return Field(name, objects=objects)
+        # To a function that gets Python values, 1 may be a count and 1.0 a share.
+        kinds = {(value, isinstance(value, numbers.Integral)) for value in choice.values}
+        if not name or len(kinds) == len(objects):
+            return Field(name, objects=objects)
     if not name:
         raise ValueError(
             f"{label}={_checks.show(choice)} has values that an array of floats cannot hold; give "

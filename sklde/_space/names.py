@@ -49,12 +49,12 @@ class Field:
 
 
 def find(objects: Mapping[float, Any], value: Any) -> float | None:
-    """The number of the object that is `value`, or else of one that equals it."""
-    for matches in (lambda item: item is value), (lambda item: _are_equal(item, value)):
-        for number, item in objects.items():
-            if matches(item):
-                return number
-    return None
+    """The number of the object that is `value`, or else of an equal one, of its type if any is."""
+    for number, item in objects.items():
+        if item is value:
+            return number
+    equal = [number for number, item in objects.items() if _are_equal(item, value)]
+    return max(equal, key=lambda number: type(objects[number]) is type(value), default=None)
 
 
 def _are_equal(first: Any, second: Any) -> bool:

@@ -88,6 +88,11 @@ class Space:
     def n_variables(self) -> int:
         return len(self.variables)
 
+    @property
+    def stepped(self) -> Array:
+        """The columns that are not real: the discrete ones, and integers without a limit."""
+        return self.discrete | self.box.integral
+
     def to_params(self, point: Array) -> Params:
         """A value for every variable, the unused ones too."""
         shares = point.tolist()

@@ -147,6 +147,14 @@ def test_only_a_constraint_that_shapes_the_fit_brings_a_warning():
         fit(bounds=bounds, constraints={"type": "eq", "fun": lambda p: p["height"] - 3})
 
 
+def test_an_integer_without_a_limit_has_no_error_and_spoils_no_other():
+    y = 2 * X + 3 + 0.01 * np.sin(40 * X)
+    settings = {"p0": [1, 1], "integrality": [0, 1], "max_evals": 600}
+    _, pcov = fit(lambda x, a, b: a * x + b, X, y, bounds=(0, [9, np.inf]), **settings)
+    assert pcov[0, 0] == approx(optimize.curve_fit(np.multiply, X, y - 3, 2)[1].item(), rel=0.05)
+    assert not pcov[1].any()
+
+
 def test_a_checkpoint_notices_other_data_and_another_model(path):
     def bell(x, height, centre, width):
         return height * np.exp(-(((x - centre) / width) ** 2))

@@ -93,7 +93,7 @@ class Launcher:
         if "models" not in searches or n_dims > MAX_MODEL_DIMS:
             self.searches -= {"models", "screening"}
         self.population_size, self.workers = population_size, workers
-        self.discrete = self.box.integral | context.space.discrete
+        self.discrete = context.space.stepped
         self.has_discrete, self.has_reals = bool(self.discrete.any()), not self.discrete.all()
         self.designs = BestDesigns(context, self.discrete)
         self.allowance = FitAllowance(context.budget, n_dims)
