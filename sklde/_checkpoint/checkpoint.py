@@ -52,9 +52,10 @@ class Checkpoint:
         }
         self.journal = Journal.read(path) if path.exists() else Journal()
         self.inventory = Inventory(path, self.journal, evaluator)
-        is_doubtful = bool(self.journal.legs) and self._check(path, search, seeds.is_seed(rng))
+        is_seeded = seeds.is_seed(rng)
+        self.is_doubtful = bool(self.journal.legs) and self._check(path, search, is_seeded)
         self.recorder = Recorder(path, self.journal.n_blocks)
-        if self.journal.survey is None and not is_doubtful:
+        if self.journal.survey is None and not self.is_doubtful:
             self.recorder.notes["survey"] = self.inventory.marks
         self.end = ending.find(self.journal.ends, search)  # if this call has nothing to add
         self.has_added = False
@@ -125,6 +126,15 @@ class Checkpoint:
             if "survey" in self.recorder.notes:  # a finished run of format 1 has had none
                 notes["survey"] = self.recorder.notes["survey"]
             self.recorder.append(notes)
+
+    def caveats(self) -> str:
+        """What this call took from the file, and a new run might find otherwise."""
+        text = ""
+        if self.journal.traceback is not None:
+            text += " Points that raised in an earlier call were not tried again."
+        if self.is_doubtful:
+            text += " The code or the data may have changed since the checkpoint was begun."
+        return text
 
     def addendum(self) -> dict[str, Any] | None:
         """The fields that were added to the result of this finished run, if any were."""

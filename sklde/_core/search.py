@@ -44,6 +44,7 @@ class Search:
         **settings: Any,
     ) -> None:
         self.space, self.method, self.identity = space, method.name, method.identity
+        self.n_failed = 0
         self.max_evals = None if max_evals is None else _checks.whole("max_evals", max_evals)
         self.target = None if target is None else _checks.number("target", target)
         usual_tol = DEFAULT_TOL if max_evals is None else 0.0
@@ -110,6 +111,7 @@ class Search:
             self.spending.update(job.batch.take(rows).labels())
         if results.gradient is not None and not self.space.plain:
             results.gradient = self.space.encode_gradient(results.gradient, job.batch.points[0])
+        self._count_failures(results)
         self.loop.settle(job, rows, results)
         self.watch.see(job.batch.points, results)
         self._check_end()
@@ -119,6 +121,7 @@ class Search:
         batch = Batch(points, "sampling")
         if self.spending is not None:
             self.spending.update(batch.labels())
+        self._count_failures(results)
         self.loop.adopt(batch, results)
         self._check_end()
 
@@ -147,6 +150,12 @@ class Search:
         elif stop.status in limits and self.context.loss is None:
             result.message += self.watch.hint(judges_batches=not self.solver.restarts)
         return result
+
+    def _count_failures(self, results: Results) -> None:
+        """Where a constraint is known to be broken, a missing value hides nothing."""
+        if count := np.count_nonzero(failed := results.failed):
+            excess = results.constraints[failed]
+            self.n_failed += count - int(((excess > 0) & (excess < np.inf)).any(axis=1).sum())
 
     def _check_end(self) -> None:
         if self.solver.max_points < np.inf:

@@ -191,6 +191,7 @@ class Driver:
         result = self._result()
         if self.checkpoint is not None:
             self.checkpoint.conclude(search, result, has_ended=stop is None)
+            result.message += self.checkpoint.caveats()
         if self.history is not None:
             self.history.record(search, result)
             result.history = self.history.arrays()
@@ -205,5 +206,5 @@ class Driver:
             result.message += objective.constraints.describe_violations(columns)
         if objective.jac is not None:
             result.njev = objective.n_gradients
-        self.evaluator.faults.report(result)
+        self.evaluator.faults.report(result, self.search.n_failed)
         return result

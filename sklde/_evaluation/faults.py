@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from .. import _checks
+from .._core.stopping import Status
 from .constraints import Constraints
 from .failure import Failure
 from .pending import Answer, PendingBatch
@@ -51,7 +52,10 @@ class Faults:
         )
         first.throw()
 
-    def report(self, result: OptimizeResult) -> None:
+    def report(self, result: OptimizeResult, n_failed: int) -> None:
+        """`n_failed` counts the points without a value, those that raised among them."""
+        if n_failed > self.count and result.status != Status.NO_VALUE:
+            result.message += f" {n_failed - self.count} of the evaluations gave NaN or +inf."
         if self.skipping or self.count:
             result.nfail, result.first_traceback = self.count, self.first_traceback
         if self.count:

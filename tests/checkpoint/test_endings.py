@@ -178,3 +178,23 @@ def test_a_fit_with_no_room_to_go_on_reuses_its_jacobian(path):
     )
     assert len(calls) == 60
     np.testing.assert_array_equal(again.jac, first.jac)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_stored_points_keep_their_values_where_a_descent_meets_nan(path, seed):
+    def cliff(x):
+        return np.nan if x[0] > 1 else (x[0] - 2) ** 2 + x[1] * (x[0] + x[1])
+
+    sklde.minimize(cliff, bounds=[(-5, 5)] * 2, max_evals=900, checkpoint=path, rng=seed)
+    stored = sklde.read_checkpoint(path)
+    np.testing.assert_array_equal(stored["fun"], list(map(cliff, stored["x"])))
+
+
+def test_a_result_says_that_the_functions_may_have_changed(solve, path):
+    def at_least(need):
+        limit = {"type": "ineq", "fun": lambda x: x[0] - need}
+        return solve(np.sum, constraints=limit, checkpoint=path).message
+
+    assert "changed" not in at_least(1) + at_least(1)
+    with pytest.warns(UserWarning, match="differs"):
+        assert "may have changed" in at_least(2)

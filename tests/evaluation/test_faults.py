@@ -33,6 +33,17 @@ def test_a_skipped_point_counts_as_nan(solve, path):
     assert "the mesh is tangled" in result.first_traceback
     again = solve(fragile, on_error="skip", checkpoint=path, max_evals=2000)
     assert (again.nfail, again.first_traceback) == (result.nfail, result.first_traceback)
+    assert again.message.startswith(result.message) and "not tried again" in again.message
+
+
+@pytest.mark.parametrize("on_error", ["raise", "skip"])
+def test_the_message_counts_values_of_nan(solve, path, on_error):
+    result = solve(with_nan, checkpoint=path, on_error=on_error)
+    count = np.isnan(sklde.read_checkpoint(path)["fun"]).sum()
+    assert f" {count} of the evaluations gave NaN" in result.message
+    assert "NaN" not in solve(fragile, on_error="skip").message
+    guard = NonlinearConstraint(lambda x: x[0], 0, np.inf, keep_feasible=True)
+    assert "NaN" not in solve(with_nan, constraints=guard, on_error=on_error).message
 
 
 @pytest.mark.parametrize("constraints", [(), NonlinearConstraint(fragile, 0.5, np.inf)])
