@@ -1,13 +1,10 @@
 """The covariance of fitted parameters."""
 
-from typing import Any
-
 import numpy as np
 from numpy import ndarray as Array
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from .. import _checks
-from .._evaluation.constraints import Constraints
 from .._solvers.jacobian import continuous_columns
 from .._space.space import Space
 
@@ -37,30 +34,6 @@ def covariance(result: OptimizeResult, space: Space, is_absolute: bool) -> Array
     root = axes.T / effects / lengths[:, None]
     pcov[np.ix_(free, free)] = root @ root.T * (1.0 if is_absolute else 2 * result.cost / n_spare)
     return pcov
-
-
-def warn_of_near_constraints(
-    popt: Array | dict[str, Any], pcov: Array, space: Space, constraints: Constraints
-) -> None:
-    """The covariance knows nothing of constraints, so it only holds well inside them."""
-    if not constraints or not np.isfinite(pcov).all():
-        return
-    centre = popt if space.names is None else space.names.as_row("popt", popt)
-    steps = np.diag(np.sqrt(pcov.diagonal()))[pcov.diagonal() > 0]
-    around = np.clip(centre + np.concatenate((steps, -steps)), space.lower, space.upper)
-    for item in constraints.items:
-        try:
-            values = np.array([item.at_point(point) for point in around])
-            is_clear = ((item.lower <= values) & (values <= item.upper)).all()
-        except Exception:  # it need not be defined there, and the fit must not be lost
-            is_clear = False
-        if len(around) and not is_clear:
-            _checks.warn(
-                f"The fit lies within a standard error of {item.label}. Standard errors take no "
-                "account of constraints, and do not hold there; to tie parameters together, "
-                "write one in terms of the others in the model.",
-                OptimizeWarning,
-            )
 
 
 def _give_up(pcov: Array, cause: str) -> Array:

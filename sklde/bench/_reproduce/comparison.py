@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from .. import _stats
+from .._published import OBJECTIVE_TOLERANCE
 from .._render import Cell, Table
 from .catalogue import CREDITS, TSDE_TARGET, PublishedTable
 from .cells import Figure
 from .selection import Column
-from .verdicts import OBJECTIVE_TOLERANCE, Outcome, parent_of
+from .verdicts import Outcome, parent_of
 
 _RELATIVE_RULE = (
     "The limit is max(published mean + 2 std, 1.1 published mean, 1e-8). "
