@@ -9,15 +9,23 @@ from typing import Any
 import numpy as np
 from numpy import ndarray as Array
 from numpy.typing import ArrayLike
-from scipy.linalg import solve_triangular
+from scipy.linalg import norm, solve_triangular
+from scipy.optimize import OptimizeWarning
 
 from .. import _checks
 from .._core.stopping import Status
 from .._evaluation.constraints import Constraints
 from .._space.bounds import read_space
-from .covariance import covariance, warn_of_near_constraints
+from . import diagnostics
+from .covariance import covariance
 from .data import read_data
 from .fit import fit, read_limits
+
+REMEDIES = {
+    **dict.fromkeys(("args", "kwargs", "vectorized", "x0"), "use sklde.least_squares"),
+    "weights": "give sigma, the standard deviation of each value",
+    "check_finite": "leave it out, and use nan_policy='omit' for data with gaps",
+}
 
 
 def curve_fit(
@@ -80,8 +88,9 @@ def curve_fit(
     Warns
     -----
     scipy.optimize.OptimizeWarning
-        If the covariance cannot be estimated, or if the fit ends on a bound or within a standard
-        error of a constraint.
+        If the covariance cannot be estimated; if the fit ends on a bound, beside a constraint or
+        short of a minimum; if no second start led to it; or if its residuals are far larger than
+        an absolute `sigma`.
 
     Examples
     --------
@@ -96,8 +105,8 @@ def curve_fit(
     (array([ 2., 17.]), array([0.018, 0.003]))
     """
     _checks.function("f", f, "give a function of xdata and the parameters")
-    for key in {"args", "kwargs", "vectorized", "x0"} & keywords.keys():
-        raise TypeError(f"{key}= is not a keyword of curve_fit; use sklde.least_squares.")
+    for key in REMEDIES.keys() & keywords.keys():
+        raise TypeError(f"{key}= is not a keyword of curve_fit; {REMEDIES[key]}.")
     omits = _checks.choice("nan_policy", nan_policy or "raise", ("raise", "omit")) == "omit"
     is_absolute = _checks.flag("absolute_sigma", absolute_sigma)
     data = read_data(xdata, ydata, sigma, omits)
@@ -117,7 +126,16 @@ def curve_fit(
         raise RuntimeError(f"Optimal parameters not found: {result.message}")
     pcov = covariance(result, space, is_absolute)
     constraints = Constraints(keywords.get("constraints"), space.n_variables, names=space.names)
-    warn_of_near_constraints(result.x, pcov, space, constraints)
+    doubts = [diagnostics.unconfirmed(result)]
+    doubts.append(diagnostics.near_constraint(result.x, pcov, space, constraints))
+    if keywords.get("loss", "linear") == "linear":
+        if not constraints and result.status != Status.TARGET:
+            weighted = Misfit(lambda xdata: 0.0)((), *data)
+            doubts.append(diagnostics.unfinished(result, pcov, norm(weighted)))
+        if is_absolute and sigma is not None:
+            doubts.append(diagnostics.too_poor(result, space.n_variables))
+    for doubt in filter(None, doubts):
+        _checks.warn(doubt, OptimizeWarning)
     if full_output:
         return result.x, pcov, {"nfev": result.nfev, "fvec": result.fun}, result.message, 1
     return result.x, pcov
@@ -136,8 +154,9 @@ class Misfit:
             values = _checks.floats("f(xdata)", values, "return numbers, complex only if ydata is")
         if np.shape(values) not in (ydata.shape, (), (ydata.size,)):
             raise ValueError(
-                f"f returned shape {np.shape(values)}, but ydata has shape {ydata.shape}; give "
-                "one value of ydata for each of xdata, and make f return as many."
+                f"f returned shape {np.shape(values)}, but ydata has shape {ydata.shape}, at "
+                f"the parameters {_checks.show(params)}; give one value of ydata for each of "
+                "xdata, and make f return as many, or NaN where the model fails."
             )
         with np.errstate(all="ignore"):
             errors = np.ravel(values) - ydata.ravel()

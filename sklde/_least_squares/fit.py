@@ -184,4 +184,20 @@ def read_limits(bounds: Any, x0: Any, count: int | None = None) -> Any:
     if low.ndim > 1 or (low.ndim == 0 and count is None):
         raise ValueError(f"bounds={_checks.show(bounds)} has the wrong shape; {LIMITS}.")
     pairs = list(zip(low.ravel(), high.ravel(), strict=True))
+    if len(pairs) == 2 and _seems_given_as_pairs(bounds):
+        raise ValueError(
+            f"bounds={_checks.show(bounds)} seems to hold a pair for each parameter; {LIMITS}. "
+            "To fix a parameter, give a Bounds or a dict of names."
+        )
     return pairs * count if len(pairs) == 1 and count else pairs
+
+
+def _seems_given_as_pairs(bounds: Any) -> bool:
+    """With two parameters, the pairs that `minimize` takes have the shape of (low, high)."""
+    try:
+        low, high = rows = np.array(bounds, float).reshape(2, 2)
+    except (TypeError, ValueError):
+        return False
+    is_list_of_tuples = isinstance(bounds, list) and isinstance(bounds[0], tuple)
+    is_odd = (low > high).any() or (low == high).sum() > (not is_list_of_tuples)
+    return bool(is_odd and (rows[:, 0] < rows[:, 1]).all())

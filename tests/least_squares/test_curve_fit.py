@@ -1,6 +1,7 @@
 """`curve_fit`, held against SciPy's from the true parameters, and against formulas."""
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -145,6 +146,39 @@ def test_only_a_constraint_that_shapes_the_fit_brings_a_warning():
     bounds = dict(zip(("height", "centre", "width"), zip(*BOX, strict=True), strict=True))
     with pytest.warns(OptimizeWarning, match="standard error of constraints"):
         fit(bounds=bounds, constraints={"type": "eq", "fun": lambda p: p["height"] - 3})
+
+
+@pytest.mark.parametrize("bounds", [[(0, 9), (0, 9)], [(0, 9), (0, 20)], [[0, 20], [0.1, 10]]])
+def test_pairs_of_limits_are_not_taken_for_low_and_high(bounds):
+    with pytest.raises(ValueError, match="a pair for each parameter"):
+        fit(lambda x, a, b: a * x + b, bounds=bounds)
+
+
+@pytest.mark.parametrize("budget", [20, 30, 50, 250])
+def test_a_fit_that_was_cut_short_says_so(budget):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        popt, _ = fit(max_evals=budget)
+    best, pcov = optimize.curve_fit(peak, X, Y, TRUTH)
+    assert bool(caught) == (np.abs(popt - best) > np.sqrt(pcov.diagonal())).any()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("precision", [np.float64, np.float32])
+def test_an_exact_fit_brings_no_warning(precision):
+    fit(lambda x, *p: precision(peak(x, *p)), ydata=peak(X, *TRUTH))
+
+
+def test_residuals_far_above_an_absolute_sigma_bring_a_warning():
+    with pytest.warns(OptimizeWarning, match="times as large as sigma"):
+        fit(sigma=SIGMA / 5, absolute_sigma=True)
+
+
+def test_a_fit_that_one_start_alone_has_found_brings_a_warning():
+    def needle(x, frequency):
+        return np.sin(frequency * x**2)
+
+    with pytest.warns(OptimizeWarning, match="No second start"):
+        fit(needle, ydata=needle(X, 321) + Y / 99, p0=[321], bounds=(0, 1e6), max_evals=None)
 
 
 def test_an_integer_without_a_limit_has_no_error_and_spoils_no_other():

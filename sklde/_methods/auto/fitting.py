@@ -35,6 +35,7 @@ FINISH_FROM = 0.8  # the share of the budget from which the best fit is followed
 # With no budget, the search ends after so many evaluations a variable without a gain: the fewer
 # if enough descents from new starts have ended at the best fit.
 PATIENCE, LONG_PATIENCE, CONFIRMATIONS = 500, 2500, 3
+UNCONFIRMED = "but no second start led to this one, so a better fit may have been missed."
 MAX_LANES = 256  # each holds a Jacobian
 
 
@@ -102,8 +103,10 @@ class Multistart:
         elif self._is_idle() and self._is_finished():
             self.converged = (
                 f"The last {self.context.log.count - self.gained_at} evaluations, from many new "
-                f"starts, found no better fit; {self.n_confirmations} starts led to this one."
+                "starts, found no better fit; "
             )
+            count = self.n_confirmations
+            self.converged += f"{count} starts led to this one." if count > 1 else UNCONFIRMED
 
     def _is_idle(self) -> bool:
         context, is_confirmed = self.context, self.n_confirmations >= CONFIRMATIONS
