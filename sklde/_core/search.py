@@ -153,7 +153,7 @@ class Search:
 
     def _count_failures(self, results: Results) -> None:
         """Where a constraint is known to be broken, a missing value hides nothing."""
-        if count := np.count_nonzero(failed := results.failed):
+        if count := int(np.count_nonzero(failed := results.failed)):
             excess = results.constraints[failed]
             self.n_failed += count - int(((excess > 0) & (excess < np.inf)).any(axis=1).sum())
 

@@ -61,7 +61,7 @@ def near_constraint(popt: Any, pcov: Array, space: Space, constraints: Constrain
     for item in constraints.items:
         try:
             values = np.array([item.at_point(point) for point in around])
-            is_clear = ((item.lower <= values) & (values <= item.upper)).all()
+            is_clear = bool(((item.lower <= values) & (values <= item.upper)).all())
         except Exception:  # it need not be defined there, and the fit must not be lost
             is_clear = False
         if not is_clear:
