@@ -73,4 +73,4 @@ def test_a_plain_run_loads_no_heavy_package():
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "sklde" in loaded
-    assert not {"sklearn", "optuna", "joblib", "tqdm"} & set(loaded)
+    assert not {"sklearn", "optuna", "joblib", "tqdm", "sqlite3", "distributed"} & set(loaded)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy  # which loads its parts on first use, so that a new worker starts without them
 from numpy import ndarray as Array
-from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
-from scipy.sparse import issparse
 
 from .. import _checks
 from .._space.names import Names, by_name
@@ -117,7 +116,8 @@ class Constraints:
         items = [item for item in self.items if item.fun is None]
         if not items:
             return None
-        blocks = [item.matrix.toarray() if issparse(item.matrix) else item.matrix for item in items]
+        matrices = [item.matrix for item in items]
+        blocks = [each.toarray() if scipy.sparse.issparse(each) else each for each in matrices]
         limits = [
             np.broadcast_to(np.array([item.lower, item.upper]), (2, len(block)))
             for item, block in zip(items, blocks, strict=True)
@@ -195,6 +195,8 @@ class Constraints:
 
 
 def _read_constraint(label: str, given: Any, n_variables: int) -> Constraint:
+    from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
+
     if isinstance(given, Mapping):
         return _read_dict(label, given)
     if not isinstance(given, LinearConstraint | NonlinearConstraint | Bounds):

@@ -1,15 +1,17 @@
 """What `on_error` does with the exceptions of the user's functions."""
 
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
-from scipy.optimize import OptimizeResult
 
 from .. import _checks
 from .._core.stopping import Status
 from .constraints import Constraints
 from .failure import Failure
 from .pending import Answer, PendingBatch
+
+if TYPE_CHECKING:  # a new worker starts sooner without it
+    from scipy.optimize import OptimizeResult
 
 EARLY = 50  # this many failures before any success point to a bug, not to a bad region
 
@@ -52,7 +54,7 @@ class Faults:
         )
         first.throw()
 
-    def report(self, result: OptimizeResult, n_failed: int) -> None:
+    def report(self, result: "OptimizeResult", n_failed: int) -> None:
         """`n_failed` counts the points without a value, those that raised among them."""
         if n_failed > self.count and result.status != Status.NO_VALUE:
             result.message += f" {n_failed - self.count} of the evaluations gave NaN or +inf."

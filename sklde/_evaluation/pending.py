@@ -1,12 +1,15 @@
 """Points on their way through evaluation, and the results that have come back for them."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy import ndarray as Array
 
 from .._core.results import Results
-from .._core.search import Search
+
+if TYPE_CHECKING:  # a worker needs only `Answer`, and starts sooner without the search
+    from .._core.search import Search
 
 
 @dataclass(slots=True)
@@ -31,7 +34,7 @@ class PendingBatch:
 
     __slots__ = ("answers", "n_missing", "points", "request", "start", "ticket")
 
-    def __init__(self, search: Search, limit: int) -> None:
+    def __init__(self, search: "Search", limit: int) -> None:
         self.start = search.spent  # the first point's position in the run
         self.ticket = ticket = search.issue(limit)
         self.points, self.request = ticket.points, ticket.job.batch
@@ -51,7 +54,7 @@ class PendingBatch:
         stops = [*(answer.row for answer in self.answers), len(self.points)]
         return [rows for rows in map(range, starts, stops) if rows]
 
-    def settle(self, search: Search) -> None:
+    def settle(self, search: "Search") -> None:
         """Tell the search the results that there are."""
         answers, (job, rows, _) = sorted(self.answers, key=lambda answer: answer.row), self.ticket
         if not answers:

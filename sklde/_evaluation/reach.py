@@ -31,7 +31,7 @@ from types import (
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import issparse
+import scipy
 
 from .. import _checks
 from . import containers
@@ -334,7 +334,7 @@ def is_table(value: Any) -> bool:
         return not value.dtype.hasobject
     kind = type(value)
     is_like = hasattr(kind, "__array__") and not (isinstance(value, np.generic) or is_users(kind))
-    return is_like or issparse(value) or containers.is_buffer(value)
+    return is_like or scipy.sparse.issparse(value) or containers.is_buffer(value)
 
 
 def is_leaf(value: Any) -> bool:

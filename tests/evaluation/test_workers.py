@@ -1,6 +1,5 @@
 import multiprocessing
 import os
-import subprocess
 import sys
 import threading
 import time
@@ -226,12 +225,9 @@ def test_bad_arguments_fail_before_any_call(solve, valley, arguments, error, tex
     assert not fun.points
 
 
-def test_a_plain_run_loads_nothing_for_long_runs():
-    script = (
-        "import sys, sklde; sklde.minimize(sum, bounds=[(0, 1)], max_evals=50);"
-        "print(*{'joblib', 'tqdm', 'sqlite3', 'distributed'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
+def test_a_new_interpreter_starts_without_scipys_solvers(solve, threads):
+    threads.submit(int).result()  # beside another thread, no fork is made
+    assert solve(lambda x: "scipy.optimize" in sys.modules, timeout=60, max_evals=1).fun == 0
 
 
 def test_a_problem_runs_on_workers(same, threads):
