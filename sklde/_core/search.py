@@ -153,9 +153,11 @@ class Search:
 
     def _count_failures(self, results: Results) -> None:
         """Where a constraint is known to be broken, a missing value hides nothing."""
-        if count := int(np.count_nonzero(failed := results.failed)):
-            excess = results.constraints[failed]
-            self.n_failed += count - int(((excess > 0) & (excess < np.inf)).any(axis=1).sum())
+        count = results.values.tolist().count(np.inf)  # quicker than NumPy for a few points
+        if count and not results.only_values:
+            excess = results.constraints[results.failed]
+            count -= int(((excess > 0) & (excess < np.inf)).any(axis=1).sum())
+        self.n_failed += count
 
     def _check_end(self) -> None:
         if self.solver.max_points < np.inf:

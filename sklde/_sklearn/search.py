@@ -174,7 +174,7 @@ class DESearchCV(BatchedSearchCV):
                         proposer.repeat(points, size)
                     elif not (points := proposer.ask(size)):
                         warn_of_pairs(self.param_distributions)
-                        break
+                        return
                     elif stored:
                         stored.add_batch(points)
                 scores = list(self._scores(evaluate, proposer.candidates, progress))
