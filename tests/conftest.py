@@ -7,6 +7,8 @@ import os
 # The tests' arrays are small: more than one thread only takes cores from the other tests.
 for library in "OMP", "OPENBLAS", "MKL":
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+# Compiling would take longer than it saves. The tests of the kernels load numba themselves.
+os.environ.setdefault("SKLDE_NUMBA", "0")
 
 import gc
 import threading

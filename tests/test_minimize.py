@@ -380,6 +380,7 @@ def test_ask_and_tell_needs_no_function():
     assert optimizer.result.fun < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "dmgbde"])
 @pytest.mark.parametrize("vectorized", [False, True])
 def test_jac_in_both_forms_gives_the_same_exact_minimum(method, vectorized):

@@ -44,6 +44,7 @@ def test_the_point_is_far_better_than_the_noise_and_its_value_is_fresh():
     assert result.fun_error == approx(np.std(last, ddof=1) / np.sqrt(len(last)))
 
 
+@pytest.mark.slow
 def test_the_error_bar_is_honest():
     results = [run(Instrument(seed=seed), max_evals=150, rng=seed) for seed in range(60)]
     scores = np.array([(r.fun - bowl(r.x)) / r.fun_error for r in results])
@@ -84,6 +85,7 @@ def test_an_offset_or_a_scale_changes_nothing():
         assert result.x == approx(plain.x, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "least"),
     [

@@ -18,6 +18,7 @@ GENERATIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_dims", [10, 20, 30])
 @pytest.mark.parametrize("strategy", GENERATIONS)
 def test_generations_on_the_sphere_are_within_15_percent(strategy, n_dims):

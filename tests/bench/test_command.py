@@ -39,6 +39,7 @@ def wait_until(condition):
         time.sleep(0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="workers watch their parent on POSIX only")
 def test_a_killed_benchmark_resumes_to_the_rows_of_an_unbroken_one(tmp_path):
     (tmp_path / "mine.py").write_text(USER_MODULE)
@@ -76,6 +77,7 @@ def test_methods_lists_each_on_a_line(capsys):
     assert "Tanabe" in lines["l-shade"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "format"), [("tables.tex", "latex"), ("page.HTML", "html")])
 def test_report_takes_its_format_from_the_file_name(tmp_path, name, format):
     assert main(["report", str(SAMPLE), "-o", str(tmp_path / name)]) == 0
@@ -88,6 +90,7 @@ def test_version(capsys):
     assert capsys.readouterr().out == f"sklde {sklde.__version__}\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "page"),
     [

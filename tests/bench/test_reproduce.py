@@ -63,6 +63,7 @@ def test_tables_that_share_a_file_agree_in_their_settings():
             assert settings.setdefault((table.file_name, column), own) == own
 
 
+@pytest.mark.slow
 def test_a_table_is_rerun_under_its_protocol_and_resumed(reproduce):
     command = "FD-DE:8 --methods jso --functions 1,f5 -j1 --runs"
     reproduce(f"{command} 1")

@@ -101,6 +101,7 @@ def test_a_run_resumes_on_other_workers(solve, valley, same, interrupt, threads,
     assert len(fun.points) == 600 - n_stored
 
 
+@pytest.mark.slow
 @forks
 @pytest.mark.parametrize(
     ("seconds", "budget", "method", "workers"),
@@ -251,6 +252,7 @@ def test_the_callback_is_not_shown_the_replay(solve, valley, interrupt, path):
     assert sorted({*before, *after}) == list(range(1, result.nit + 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", KINDS)
 def test_an_asynchronous_run_resumes(solve, valley, same, interrupt, threads, path, arguments):
     arguments = {"workers": threads, "options": ASYNCHRONOUS, **arguments}

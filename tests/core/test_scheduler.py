@@ -53,6 +53,7 @@ def pair_of(kind):
     return sklde.Optimizer([(-2, 2)] * 2, Method("pair", "", "", build, {}), max_evals=3000, rng=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_two_of_a_kind_run_side_by_side_and_continue_identically_from_a_pickle(kind):
     runs = []

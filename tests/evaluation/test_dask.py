@@ -74,6 +74,7 @@ def test_a_run_survives_a_dead_worker_and_loads_large_args_once(solve, same, cli
     assert not [name for name in client.cluster.scheduler.worker_plugins if "sklde" in name]
 
 
+@pytest.mark.slow
 def test_a_crash_fails_its_own_point_and_not_its_neighbours(solve, client, monkeypatch):
     def fun(x):
         time.sleep(0.05 if x[0] == 0 else 0.2)

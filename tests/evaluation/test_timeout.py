@@ -67,6 +67,7 @@ def test_by_default_a_timeout_is_raised(solve):
         solve(lambda x: time.sleep(600), timeout=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_programs_end_with_the_run(solve, tmp_path, number):
     def script():

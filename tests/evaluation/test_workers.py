@@ -113,6 +113,7 @@ def test_an_exception_keeps_its_type_and_traceback_across_processes(solve):
     assert workers_alive() == before
 
 
+@pytest.mark.slow
 def test_a_dead_process_costs_only_its_own_point(solve, valley, same, tmp_path):
     def fun(x):
         with open(tmp_path / "calls", "a") as log:

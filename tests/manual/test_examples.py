@@ -79,6 +79,7 @@ def test_the_spectrum_fit_finds_its_lines_and_draws_them(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_external_program_gives_a_light_tube_that_is_stiff_enough():
     """It runs beam_program.py. Of all 105 designs, three weigh less than 1.46 kg and qualify."""
     printed = subprocess.check_output([sys.executable, EXAMPLES / "external_program.py"], text=True)
@@ -93,6 +94,7 @@ def test_the_ask_tell_loop_ends_on_its_constraint():
     assert 6 - 1e-6 < names["temperature"] * names["minutes"] / 1000 <= 6
 
 
+@pytest.mark.slow
 def test_the_search_finds_a_model_that_holds_up(capsys):
     names = result_of("tune_sklearn.py")
     held_out = names["search"].score(names["X_test"], names["y_test"])
@@ -100,12 +102,14 @@ def test_the_search_finds_a_model_that_holds_up(capsys):
     assert f"{held_out:.4f} held out" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_study_finds_a_model_that_holds_up(capsys):
     held_out = result_of("tune_optuna.py")["held_out"]
     assert held_out > 0.35
     assert f"{held_out:.3f} held out" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_own_variant_is_short_and_compared_with_jso(tmp_path, capsys):
     pytest.importorskip("minionpy")
     assert len((EXAMPLES / "own_variant.py").read_text().splitlines()) < 30
@@ -115,6 +119,7 @@ def test_the_own_variant_is_short_and_compared_with_jso(tmp_path, capsys):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_cluster_recovers_the_parameters():
     pytest.importorskip("distributed")
     printed = subprocess.check_output([sys.executable, EXAMPLES / "dask_cluster.py"], text=True)
@@ -122,6 +127,7 @@ def test_the_cluster_recovers_the_parameters():
     assert list(map(float, found)) == pytest.approx([2.0, 0.3, 1.5], abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "needs", "line"), BENCHMARKS, ids=[b[0] for b in BENCHMARKS])
 def test_a_benchmark_prints_its_table(command, needs, line, monkeypatch, capsys):
     for package in needs.split():

@@ -17,7 +17,8 @@ from sklde._cli import main
 ROOT = Path(__file__).parents[2]
 PAGES = [*ROOT.glob("*.md"), *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|console|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.S | re.M)
-SMALL = ["--max-evals", "50", "--runs", "2", "--jobs", "1"]
+SMALL = {"bench": ["--max-evals", "50", "--runs", "2", "-j1"], "reproduce": ["-j1"]}
+FEW_FUNCTIONS = {"cec2017": "cec2017:1,30", "cec2022": "cec2022:1,12"}
 
 
 def blocks_of(page):
@@ -27,6 +28,11 @@ def blocks_of(page):
 def commands_in(block, program):
     lines = re.findall(rf"^(?:\$ )?{program} (.*)", block.replace("\\\n", ""), re.M)
     return [shlex.split(line, comments=True) for line in lines]
+
+
+def shortened(words):
+    """The same command, where that would take minutes."""
+    return [FEW_FUNCTIONS.get(word, word) for word in words] + SMALL.get(words[0], [])
 
 
 def has_code(page):
@@ -41,7 +47,7 @@ def test_a_page_runs_and_prints_what_it_shows(page, tmp_path, monkeypatch, capsy
     for language, code, shown in blocks_of(page):
         if language != "python":
             for words in commands_in(code, "sklde"):
-                assert not main(words + SMALL * (words[0] == "bench")), words
+                assert not main(shortened(words)), words
         elif named := re.match(r"# (\w+\.py)\n", code):
             Path(named[1]).write_text(code, encoding="utf-8")
         else:

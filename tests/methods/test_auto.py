@@ -31,6 +31,7 @@ def batch_sizes(**options):
     return np.array(sizes)
 
 
+@pytest.mark.slow
 def test_with_no_budget_it_beats_scipys_defaults_in_fewer_evaluations():
     cases = [(fun, seed) for seed, fun in enumerate((rosen, rastrigin))]
     ours = [sklde.minimize(fun, bounds=BOX, rng=seed) for fun, seed in cases]
@@ -57,6 +58,7 @@ def test_designs_reach_their_best_known_values(name, budget, seed):
     assert result.maxcv == 0
 
 
+@pytest.mark.slow
 def test_fm_sound_is_solved_in_nearly_every_run():
     results = [
         sklde.minimize(problems.fm_sound(), max_evals=60_000, target=1e-6, rng=seed)
@@ -95,6 +97,7 @@ def test_units_do_not_slow_a_curve_fit():
     assert scaled == pytest.approx(plain, rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CLAIMS["misleading_objectives"](0))
 def test_noise_steps_and_integers_leave_it_no_worse_than_l_shade(name):
     ours, theirs = (
@@ -140,12 +143,14 @@ def test_a_bad_without_is_refused(without, remedy):
         sklde.minimize(rosen, bounds=BOX, options={"without": without})
 
 
+@pytest.mark.slow
 def test_a_curvature_that_was_fitted_to_noise_does_not_hold_the_search_back():
     assert (
         max(CLAIMS["true_value"]("Bowl, 30% noise", "auto", 1600, seed) for seed in (1, 2)) < 0.01
     )
 
 
+@pytest.mark.slow
 def test_batch_size_keeps_many_workers_busy():
     narrow, wide = batch_sizes(), batch_sizes(batch_size=32)
     assert wide[wide >= 32].sum() > 0.8 * wide.sum()
@@ -174,6 +179,7 @@ def test_only_descents_ask_for_the_gradient(without):
     assert (result.njev == 0) == (without == "descent")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_an_objective_that_fails_on_99_percent_of_the_box_is_solved(seed):
     def island(x):
@@ -203,6 +209,7 @@ def test_it_does_not_stop_by_itself_before_it_has_seen_a_value():
     assert (result.nfev, result.success) == (10_000, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("limit", "seed"), [(1e4, 0), (1e6, 1)])
 def test_bounds_that_stand_for_no_limit_do_not_end_the_search_early(limit, seed):
     result = sklde.minimize(rosen, bounds=[(-limit, limit)] * 3, rng=seed)
@@ -223,6 +230,7 @@ def test_a_rate_far_below_its_bound_is_found(sign, seed):
     np.testing.assert_allclose(result.x, [1e5, sign * 1e-5], rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_knapsack_is_packed_nearly_as_well_as_it_can_be():
     rng = np.random.default_rng(1)
     weights = rng.integers(5, 40, 25)

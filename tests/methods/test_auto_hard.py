@@ -72,6 +72,7 @@ def test_points_that_are_out_are_not_asked_again():
     assert optimizer.done
 
 
+@pytest.mark.slow
 def test_integers_that_must_change_together_are_mostly_found():
     def is_found(seed):
         rng = np.random.default_rng(seed)
@@ -124,6 +125,7 @@ def test_sixteen_points_a_round_need_far_fewer_rounds_than_one():
     assert 3 * rounds(16) < rounds(1)
 
 
+@pytest.mark.slow
 def test_the_message_counts_the_starts_that_agree():
     def counts(fun):
         message = sklde.minimize(fun, bounds=[(-5, 5)] * 2, rng=0).message

@@ -6,6 +6,7 @@ import pytest
 import sklde
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", sklde.methods())
 def test_any_population_from_ten_up_searches(method):
     for n_dims, size in (1, 10), (2, 11), (3, 19), (3, 21), (12, 10):

@@ -70,6 +70,7 @@ def dependent_range(trial):
     return (x - 7) ** 2 + (trial.suggest_float("y", 0, x) - 3) ** 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "objective", [wrong_picks, branches, unreliable, late_start, dependent_range]
 )
@@ -77,6 +78,7 @@ def test_a_third_of_the_trials_beat_random_search(objective):
     assert median_best(objective, 60, DESampler) < median_best(objective, 180, RandomSampler)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", sklde.methods())
 def test_every_method_searches_a_mixed_space_without_repeats(method):
     def objective(trial):
@@ -88,6 +90,7 @@ def test_every_method_searches_a_mixed_space_without_repeats(method):
         assert len(set(points(study))) == 45
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["jso", "de", "isde"])
 def test_named_methods_optimize_categories(method):
     def late_mean(sampler):
@@ -147,6 +150,7 @@ def often_failing(trial):
     return math.nan if value % 2 else value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "jade"])
 @pytest.mark.parametrize(
     ("objective", "size"), [(cube, 125), (often_failing, 125), (tree, 10), (triangle, 21)]
@@ -188,6 +192,7 @@ def typical_value(source, seed):
     return np.median([trial.value for trial in study.trials[-60:]])
 
 
+@pytest.mark.slow
 def test_a_good_start_is_used():
     cold, *warm = (
         np.median([typical_value(source, seed) for seed in range(2)])
@@ -302,6 +307,7 @@ def test_two_objectives_reach_their_front(method, n_trials):
     assert np.ptp(front[:, 0]) > 0.75 * length
 
 
+@pytest.mark.slow
 def test_a_long_study_stores_little_and_only_json():
     def objective(trial):
         return sum(trial.suggest_float(f"x{i}", -5, 5) ** 2 for i in range(30))

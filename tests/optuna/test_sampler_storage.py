@@ -48,6 +48,7 @@ def n_points(study):
     return len({tuple(sorted(trial.params.items())) for trial in study.trials})
 
 
+@pytest.mark.slow
 def test_a_new_sampler_with_the_same_seed_goes_on(tmp_path):
     storage = f"sqlite:///{tmp_path / 'study.db'}"
     for _ in range(2):
@@ -87,6 +88,7 @@ def test_a_point_is_taken_before_its_values_are_stored():
     assert n_points(first) == 27
 
 
+@pytest.mark.slow
 def test_one_of_two_processes_is_killed(tmp_path):
     storage = f"sqlite:///{tmp_path / 'study.db'}"
     study = optuna.create_study(storage=storage, study_name="shared")

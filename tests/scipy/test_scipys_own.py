@@ -1,11 +1,7 @@
-"""SciPy's tests of `differential_evolution`, run from the installed SciPy with ours in its place.
-
-Set SKLDE_SLOW_TESTS=1 to run the slow ones too.
-"""
+"""SciPy's tests of `differential_evolution`, run from the installed SciPy on ours."""
 
 import importlib.util
 import inspect
-import os
 import re
 import warnings
 
@@ -17,7 +13,7 @@ import sklde
 # Older releases have two tests that pin SciPy's own random numbers, with these words.
 PINS_THE_STREAM = "MAXCV = 0.414", "assert_allclose(res.population, res2.population)"
 LUCKY = {"test_integrality": "its loose tol ends some seeds on the wrong integer, in SciPy too"}
-SLOW = {"test_L8"}
+SLOW = re.compile(r"test_(L\d|strategy_fn)")
 
 
 def load_suite():
@@ -42,7 +38,7 @@ def uses_public_function(test):
 
 SUITE = load_suite()
 NAMES = [
-    name
+    pytest.param(name, marks=pytest.mark.slow if SLOW.fullmatch(name) else ())
     for name, test in vars(SUITE).items()
     if name.startswith("test") and uses_public_function(test)
 ]
@@ -66,8 +62,6 @@ def test_scipy(suite, name):
         pytest.skip("it pins SciPy's own random numbers")
     if name in LUCKY:
         pytest.skip(f"it depends on the random stream: {LUCKY[name]}")
-    if name in SLOW and not os.environ.get("SKLDE_SLOW_TESTS"):
-        pytest.skip("slow; set SKLDE_SLOW_TESTS=1")
     getattr(suite, name)()
 
 

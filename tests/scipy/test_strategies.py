@@ -159,6 +159,7 @@ def test_lampinen_selection():
     assert (Lampinen().gains(Results(old), Results(new)) >= 0).tolist() == wins.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sklde.methods())
 def test_named_method_keeps_the_budget_and_spares_infeasible_points(name):
     nits = []

@@ -59,6 +59,7 @@ def test_result_is_feasible_after_polishing(solve):
     assert result.success and result.maxcv == 0
 
 
+@pytest.mark.slow
 def test_impossible_constraint(solve):
     with pytest.warns(UserWarning, match="no feasible point"):
         result = solve(sphere, [(0, 1)] * 2, constraints=LinearConstraint([[1, 1]], 3), maxiter=40)

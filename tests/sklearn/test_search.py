@@ -91,6 +91,7 @@ def test_it_has_every_argument_of_the_random_search_with_its_default():
         assert name == "n_iter" or repr(ours[name].default) == repr(parameter.default)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(("model", "name"), [(LogisticRegression(), "C"), (Ridge(), "alpha")])
 def test_the_checks_of_scikit_learn(model, name):
@@ -109,6 +110,7 @@ def test_refit_picks_among_several_metrics(scoring, refit, best, score):
     assert (search.best_params_, search.best_score_) == ({"constant": best}, score)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("refit", "best"), [("mae", 0), ("mse", 2.25)])
 def test_the_refit_metric_steers(refit, best):
     search = searching(n_iter=40, scoring=METRICS, refit=refit).fit(X, y)
@@ -317,6 +319,7 @@ def test_a_pipeline_with_branches_pickles_and_nests():
     assert not hasattr(space[1]["model"][0], "tree_")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", sklde.methods())
 def test_every_method_searches(method):
     search = DESearchCV(Slow(), {"a": uniform()}, method=method, n_iter=25, cv=2, random_state=0)

@@ -180,6 +180,7 @@ def test_neither_the_order_of_keys_and_numbers_nor_a_clone_changes_the_search():
         assert repr(again.fit(X).cv_results_["params"]) == repr(search.cv_results_["params"])
 
 
+@pytest.mark.slow
 def test_it_beats_the_random_search_on_a_mixed_space():
     space = [
         {"a": stats.loguniform(1e-4, 1e4), "b": stats.randint(0, 50), "c": list("wxyz")},

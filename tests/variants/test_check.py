@@ -98,6 +98,7 @@ BROKEN = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("contract", "probe", "variant"), BROKEN, ids=[b[1] for b in BROKEN])
 def test_a_broken_variant_is_caught(contract, probe, variant):
     with pytest.raises(ContractError, match=f"- {contract}: .*\n  In the case {probe!r}") as caught:

@@ -68,6 +68,7 @@ def test_a_crossover_decides_the_points():
     assert np.array_equal(seen[1:], made)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", sklde.methods())
 def test_every_base_uses_the_parts_or_refuses_them(base):
     parts = {

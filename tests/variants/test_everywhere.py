@@ -163,6 +163,7 @@ def test_a_results_file_knows_what_a_part_reads_from_a_module(tmp_path, monkeypa
     assert [run.settings for run in experiment(2)] == [short, short]
 
 
+@pytest.mark.slow
 def test_the_command_runs_it_in_other_processes(tmp_path):
     (tmp_path / "ideas.py").write_text(MODULE)
     arguments = "--methods ideas:mine --problems classic-tsde:sphere --dims 2 --runs 2"
