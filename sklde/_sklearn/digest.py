@@ -15,7 +15,7 @@ import joblib
 import numpy as np
 from scipy.sparse import issparse
 
-from .._checkpoint.identity import ModuleTrace, Trace
+from .._checkpoint.trace import ModuleTrace, Trace
 from .._evaluation.reach import is_users
 
 FREE_PARAMS = "n_jobs", "verbose", "memory"  # these suit the machine, and change no score

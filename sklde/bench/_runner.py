@@ -10,7 +10,7 @@ from typing import Literal
 from tqdm import tqdm
 
 from .. import _checks
-from .._checkpoint.identity import as_in_version_0_1
+from .._checkpoint.trace import as_in_version_0_1
 from .._evaluation.workers import MOST_PROCESSES
 from .._space.bounds import MAX_VARIABLES
 from ._cases import Case, ProblemLike, cases, problem_id

@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import _checks
 from .. import _de as de
-from .._checkpoint.identity import fingerprint
+from .._checkpoint.trace import fingerprint
 from .._core.method import Method
 from .._core.solver import Context, Solver
 from .._methods.de import MUTATIONS
