@@ -46,29 +46,29 @@ class Variant(Method):
     declare('small-jso', 'jso', population_size=20)
     """
 
-    _builder: VariantBuilder
+    _blueprint: VariantBuilder
     _arguments: dict[str, Any]
 
     __eq__, __hash__ = object.__eq__, object.__hash__
 
     @property
     def defaults(self) -> dict[str, Any]:
-        builder = self._builder
+        builder = self._blueprint
         gone = {option for role in builder.parts for option in OPTIONS_OF.get(role, ())}
         known = {"archive_rate": None} | builder.base.defaults | builder.options
         return {name: value for name, value in known.items() if name not in gone}
 
     @property
     def identity(self) -> str:
-        return self._builder.identity
+        return self._blueprint.identity
 
     def __repr__(self) -> str:
         keywords = "".join(f", {name}={_spell(value)}" for name, value in self._arguments.items())
-        return f"declare({self.name!r}, {self._builder.base.name!r}{keywords})"
+        return f"declare({self.name!r}, {self._blueprint.base.name!r}{keywords})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = {name: portable(value) for name, value in self._arguments.items()}
-        return _declare_again, (self.name, self._builder.base.name, arguments)
+        return _declare_again, (self.name, self._blueprint.base.name, arguments)
 
     def __deepcopy__(self, memo: Any) -> "Variant":
         return self  # nothing in it ever changes
@@ -170,7 +170,7 @@ def declare(
     )
     variant.checked(options)
     builder = replace(builder, options=options)
-    variant = replace(variant, build=builder, _builder=builder)
+    variant = replace(variant, build=builder, _blueprint=builder)
     configure(variant, {}, TRIAL_DIMS)
     return variant
 

@@ -110,7 +110,7 @@ class OwnOperator:
     """A mutation, or a crossover, which also gets the donors and the targets."""
 
     caller: Caller
-    n_members = 4  # `State.distinct` raises an error if it needs more
+    n_members = 4  # `State.distinct` speaks up if it needs more
 
     def __call__(self, state: DEState, trials: Trials, *arrays: Array) -> Array:
         return self.caller.points(state, trials, *arrays)

@@ -66,7 +66,7 @@ class State:
     progress: float
     generation: int
     rng: np.random.Generator
-    _buffer: RandomBuffer = field(repr=False)
+    _stock: RandomBuffer = field(repr=False)
     _last_size: int = field(repr=False)  # of the population, at the end of the run
 
     def distinct(self, count: int, *, archive: bool = False) -> Array:
@@ -94,7 +94,7 @@ class State:
                 f"besides the target; use {count + 1} or more."
             )
         targets = self.targets.copy()  # the compiled twins take no read-only arrays
-        return distinct(self._buffer, size, count, targets, len(self.archive) if archive else 0)
+        return distinct(self._stock, size, count, targets, len(self.archive) if archive else 0)
 
 
 def snapshot(state: DEState, trials: Trials, last_size: int) -> State:
@@ -113,7 +113,7 @@ def snapshot(state: DEState, trials: Trials, last_size: int) -> State:
         progress=state.progress,
         generation=state.generation,
         rng=state.rng,
-        _buffer=state.buffer,
+        _stock=state.buffer,
         _last_size=last_size,
     )
 
