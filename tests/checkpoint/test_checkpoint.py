@@ -348,10 +348,10 @@ def test_a_foreign_or_newer_database_is_refused(interrupt, refused, path, statem
 
 
 def test_a_damaged_file_is_refused(interrupt, refused, path):
-    point = np.array(interrupt(500)[250])
+    point = np.array(interrupt(500)[250]).tobytes()
     whole = path.read_bytes()
-    place = whole.index(point.tobytes())
-    flipped = whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :]
+    # In every place, since some builds of SQLite leave a stale copy when they split a page.
+    flipped = whole.replace(point, bytes([point[0] ^ 1]) + point[1:])
     for damaged in (whole[: len(whole) // 2], whole[:4096] + bytes(len(whole) - 4096), flipped):
         path.write_bytes(damaged)
         refused("damaged")
