@@ -23,7 +23,7 @@ def cost(problem, batch, seconds, repeats=3):
     timings = []
     for _ in range(repeats):
         calls, start = 0, time.process_time()
-        while (spent := time.process_time() - start) < seconds:
+        while (spent := time.process_time() - start) < seconds or not calls:
             for _ in range(10):
                 evaluate()
             calls += 10
