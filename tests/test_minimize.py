@@ -426,6 +426,7 @@ def test_a_problem_brings_its_bounds_integers_and_constraints():
     assert result.x == pytest.approx([4, 0.5], abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2])
 def test_an_infeasible_result_says_which_constraints_are_broken(workers, tmp_path):
     constraints = [

@@ -51,6 +51,7 @@ def test_the_error_bar_is_honest():
     assert abs(scores.mean()) < 0.4 and 0.75 < scores.std() < 1.45
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", sklde.methods())
 def test_every_method_averages(method):
     result = run(meter := Instrument(), method=method, options={"population_size": 12})

@@ -114,6 +114,7 @@ def test_equal_points_are_each_told_once():
     assert (result.nfev, result.nit, result.fun) == (300, 9, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "l-shade", "dmgbde"])
 def test_eight_workers_of_uneven_speed(method):
     optimizer, rng = make(method, [(-4, 5)] * 3), np.random.default_rng(0)

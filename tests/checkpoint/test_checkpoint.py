@@ -69,6 +69,7 @@ def refused(solve, valley, path):
     return refused
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", KINDS)
 def test_a_resumed_run_equals_an_unbroken_one(solve, valley, same, interrupt, path, arguments):
     unbroken, last, again = valley(), valley(), valley()
@@ -129,6 +130,7 @@ def test_a_run_survives_five_kills(solve, same, path, tmp_path, seconds, budget,
     assert log.stat().st_size <= (budget + 5 * (2 * workers - 1) if seconds else 2 * budget)
 
 
+@pytest.mark.slow
 def test_a_script_that_died_resumes_in_a_new_process(solve, path):
     script = f"""
 import os, sklde
@@ -181,6 +183,7 @@ def test_a_generator_resumes_exactly(solve, valley, same, interrupt, path, make)
     assert fresh.random() == unbroken.random()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "budget"), [*((kind, 400) for kind in KINDS), (KINDS[0], 10), (KINDS[-1], 10)]
 )

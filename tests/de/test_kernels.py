@@ -15,6 +15,7 @@ from sklde._de.kernels import payback, switch
 numba = pytest.importorskip("numba")
 from sklde._de.kernels import loops  # noqa: E402
 
+pytestmark = pytest.mark.slow  # they compile the kernels
 BOUNDS = [(-5.0, 5.0), (0.0, 1.0), (-3.0, -0.0), (2.0, 2.0), (-1e3, 40.0), (0.0, 9.0), (-1.0, 1.0)]
 
 

@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import NonlinearConstraint, rosen
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow  # they start a cluster
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +75,6 @@ def test_a_run_survives_a_dead_worker_and_loads_large_args_once(solve, same, cli
     assert not [name for name in client.cluster.scheduler.worker_plugins if "sklde" in name]
 
 
-@pytest.mark.slow
 def test_a_crash_fails_its_own_point_and_not_its_neighbours(solve, client, monkeypatch):
     def fun(x):
         time.sleep(0.05 if x[0] == 0 else 0.2)

@@ -90,6 +90,7 @@ def test_a_worker_can_raise_keyboard_interrupt(solve, valley, threads, path):
     assert caught.value.result.fun == sklde.read_checkpoint(path)["fun"].min()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_no_worker_outlives_the_run(tmp_path, path, name):

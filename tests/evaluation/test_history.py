@@ -42,6 +42,7 @@ def test_pools_of_strategies_are_counted():
     assert (first["current-to-pbest/1"], first["rand/1"]) == (150, 50)
 
 
+@pytest.mark.slow
 def test_auto_reports_the_search_at_work():
     points = []
     history = solve("auto", 3, 6000, lambda x: points.append(x.copy()) or rosen(x)).history

@@ -81,6 +81,7 @@ MODULES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="its pools fork")
 @pytest.mark.parametrize("kind", ["plain", "threaded"])
 def test_workers_see_what_the_script_has_set(tmp_path, kind):

@@ -48,6 +48,7 @@ def in_a_fork(function):
     return process
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("hang", "workers"), [(in_compiled_code, 1), (in_a_program, 2)])
 def test_a_point_that_hangs_is_skipped_and_kept(solve, same, path, hang, workers):
     def fun(x):

@@ -96,6 +96,7 @@ def test_the_users_exception_comes_through(solve, valley, threads, path, call, e
         assert caught.traceback[-1].name == "__call__"
 
 
+@pytest.mark.slow
 def test_an_exception_keeps_its_type_and_traceback_across_processes(solve):
     class SolverError(Exception):
         def __init__(self, code, detail):
@@ -129,6 +130,7 @@ def test_a_dead_process_costs_only_its_own_point(solve, valley, same, tmp_path):
     assert (len(calls), len(set(calls))) == (41, 40)
 
 
+@pytest.mark.slow
 def test_a_point_that_kills_every_worker_is_skipped(solve):
     def fun(x):
         return os._exit(1) if x[0] == 0 else x @ x

@@ -43,6 +43,7 @@ def cube_root(z):
     return np.array([3 * (np.cbrt(1 + z) - 1), (1 + z) ** (-2 / 3), -2 / 3 * (1 + z) ** (-5 / 3)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loss", ["linear", "soft_l1", "huber", "cauchy", "arctan", cube_root])
 def test_the_result_is_scipys_from_a_good_guess(loss):
     result, expected = fit(loss=loss, f_scale=0.2), by_scipy(loss=loss, f_scale=0.2)

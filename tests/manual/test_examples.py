@@ -71,6 +71,7 @@ def test_the_sound_fit_recovers_the_parameters():
     assert abs(result.x) == pytest.approx([1, 5, 1.5, 4.8, 2, 4.9], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_spectrum_fit_finds_its_lines_and_draws_them(tmp_path):
     pytest.importorskip("matplotlib")
     centres = sorted(result_of("fit_spectrum.py")["lines"][:, 1])

@@ -131,6 +131,7 @@ def test_each_lasting_search_can_do_without_all_others(kept):
     assert result.fun < 1e-6
 
 
+@pytest.mark.slow
 def test_without_the_axis_search_a_separable_function_takes_longer():
     given = {"bounds": [(-5, 5)] * 10, "max_evals": 2500, "target": 1e-6, "rng": 0}
     assert sklde.minimize(rastrigin, **given).success

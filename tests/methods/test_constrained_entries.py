@@ -176,6 +176,7 @@ def test_half_the_constraints_count_at_first(generations, progress):
     np.testing.assert_allclose(ranking.violations(trials), [1, 2, 3, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["colshade", "enmode"])
 def test_a_problem_with_both_kinds_of_constraint_reaches_its_best_known_value(method):
     problem = sklde.problems.real_world(9)

@@ -60,6 +60,7 @@ def test_a_new_sampler_with_the_same_seed_goes_on(tmp_path):
     assert study.best_value < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "n_trials", "value"), [("auto", 40, 1e-4), ("jso", 150, 0.05)])
 def test_every_trial_may_have_a_sampler_of_its_own(method, n_trials, value):
     study = optuna.create_study()

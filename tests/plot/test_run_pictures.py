@@ -156,6 +156,7 @@ def test_mistakes_in_a_landscape_are_named():
         plot.landscape(solve(), rosen, [(0, 1), (1, 1)])
 
 
+@pytest.mark.slow
 def test_without_matplotlib_the_error_names_the_extra(tmp_path):
     script = """
 import sys

@@ -36,6 +36,7 @@ def test_lmfit_runs_the_drop_in_within_its_own_limit(fitter, monkeypatch):
     assert fit.success and fit.chisqr == approx(LEAST, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_lmfit_runs_the_method_with_options_meant_for_another(fitter):
     options = {"ftol": 1e-9, "maxfev": np.inf, "maxiter": np.inf, "rng": 1}
     fit = fitter.scalar_minimize(sklde.scipy_method(), options=options)

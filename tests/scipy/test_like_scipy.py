@@ -100,6 +100,7 @@ def test_polishing_keeps_integers_and_uses_a_constraints_jacobian():
     assert calls and "jac" in result
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:delta_grad == 0.0")
 @pytest.mark.parametrize("seed", range(4))
 def test_polishing_reaches_a_corner_from_inside_the_box(seed):
@@ -172,6 +173,7 @@ def test_disp(capsys):
     assert len(lines) == 4 and lines[:2] == lines[2:]
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_however_it_is_evaluated():
     arguments = {"updating": "deferred", "maxiter": 4, "rng": 1, "args": [2.0]}
 

@@ -53,6 +53,7 @@ def test_callbacks():
     assert run(callback=stop).nit == 3
 
 
+@pytest.mark.slow
 def test_scipys_limits_are_ceilings():
     assert run(options={"maxiter": 4}).nfev == 5 * 30
     assert run(options={"maxiter": 4, "maxfun": 70}).nfev == 70

@@ -36,6 +36,7 @@ def points_seen(bounds, func=sphere, **arguments):
     return np.array(seen), result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("updating", ["immediate", "deferred"])
 @pytest.mark.parametrize("ending", ["bin", "exp"])
 @pytest.mark.parametrize("formula", FORMULAS)

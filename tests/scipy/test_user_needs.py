@@ -118,6 +118,7 @@ def test_no_call_outside_the_box(solve):
     assert result.fun == pytest.approx(0.125, abs=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("constraints", [(), LinearConstraint([[1, 1]], 0.5)])
 def test_fixed_variable(solve, constraints, recwarn):
     func = Recorded(sphere)

@@ -126,6 +126,7 @@ def test_refit_must_name_one_of_several_metrics(scoring, refit):
         searching(scoring=scoring, refit=refit).fit(X, y)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scoring", [METRICS, list(METRICS.values()), both_metrics])
 @pytest.mark.parametrize("refit", [False, lambda results: 0])
 def test_the_first_metric_steers_if_refit_names_none(scoring, refit):
@@ -159,6 +160,7 @@ def test_failed_candidates_keep_their_rows(error_score):
     np.testing.assert_array_equal(others, [error_score] * 7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scoring", [METRICS, both_metrics])
 @pytest.mark.parametrize("seed", range(2))
 def test_batches_that_fail_wholly_give_the_results_and_warnings_of_one_grid(scoring, seed):
@@ -189,6 +191,7 @@ def test_a_flattering_error_score_does_not_steer():
     assert tried(one.fit(X, y), "quantile") == tried(other.fit(X, y), "quantile")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cv", [KFold(3, shuffle=True), KFold(3, shuffle=True).split(X)], ids=["unseeded", "generator"]
 )
@@ -237,6 +240,7 @@ def test_metadata_goes_where_it_is_requested():
     assert_same_results(search.cv_results_, grid.cv_results_)
 
 
+@pytest.mark.slow
 def test_a_seed_gives_one_search():
     search = searching(n_iter=45)
     first = tried(search.fit(X, y))

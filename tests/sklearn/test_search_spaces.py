@@ -55,6 +55,7 @@ def ends(entry):
     return [space.candidate(space.encoding.to_params(np.array([end])))["a"] for end in (0.0, 1.0)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "space",
     [
@@ -99,6 +100,7 @@ def test_a_discrete_distribution_gives_its_support(entry, expected):
     assert sorted(values(entry)) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "entry",
     [

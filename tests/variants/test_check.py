@@ -146,6 +146,7 @@ def test_no_probe_passes_a_variant_that_cannot_run():
             enforce(broken, [probe])
 
 
+@pytest.mark.slow
 def test_check_names_every_breach_and_keeps_the_cause():
     faulty = mutated(lambda s, v: v + 0 * random.random() * s.values.max())
     with pytest.raises(ContractError, match="'faulty' breaks") as caught:
