@@ -40,18 +40,19 @@ class Checkpoint:
         self.fits: dict[int, Fit] = dict(note["fit"] for note in notes if "fit" in note)
         self.states = {note["state"] for note in notes if "state" in note}
 
-    def open(self, digests: Mapping[str, str], seed: int, n_draws: int) -> None:
+    def open(self, digests: Mapping[str, str], code: Any, seed: int, n_draws: int) -> None:
         """The file stays empty until a fit ends, so a call that fails at once does not bind it."""
         if self.header:
             for name, value in digests.items():
                 if self.header["digests"][name] != value:
                     cause = f"is of another search: it differs in {name}{HINTS.get(name, '')}"
                     raise refusal(self.path, cause, REMEDY)
-        self.writer = Writer(self.path, self.n_blocks)
         header = {"version": VERSION, "digests": dict(digests), "seed": seed, "n_draws": n_draws}
         self.unwritten: list[dict[str, Any]] = [] if self.header else [{"search": header}]
+        self._compare_state(code)
+        self.writer = Writer(self.path, self.n_blocks)
 
-    def watch(self, code: Any) -> None:
+    def _compare_state(self, code: Any) -> None:
         """Warn if `code` is neither as it was at first, nor as a search has left it."""
         state = digest(code, with_state=True)
         self.code, self.is_doubtful = code, bool(self.states) and state not in self.states
@@ -80,8 +81,9 @@ class Checkpoint:
 
     def close(self) -> None:
         with closing(self.writer):
-            state = digest(self.code, with_state=True)
-            if self.n_blocks and not self.is_doubtful and state not in self.states:
+            if self.is_doubtful or not self.n_blocks:
+                return
+            if (state := digest(self.code, with_state=True)) not in self.states:
                 self.unwritten = [{"state": state}]
                 self._write()
 

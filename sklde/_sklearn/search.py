@@ -155,8 +155,9 @@ class DESearchCV(BatchedSearchCV):
                 seed = (
                     own_seed if isinstance(self.random_state, numbers.Integral) else begun["seed"]
                 )
-                stored.open(self._digests(evaluate, space, seed), begun["seed"], begun["n_draws"])
-                stored.watch([clone(self.estimator), self.scoring, space.outline])
+                digests = self._digests(evaluate, space, seed)
+                code = [clone(self.estimator), self.scoring, space.outline]
+                stored.open(digests, code, begun["seed"], begun["n_draws"])
                 evaluate.store = stack.enter_context(closing(stored))
             if self.verbose > 0:
                 count = min(n_iter, space.size + len(initial))
