@@ -69,7 +69,7 @@ def test_the_search_knows_nothing_of_the_problems():
 
 def test_a_plain_run_loads_no_heavy_package():
     script = (
-        "import sys, sklde; sklde.minimize(sum, bounds=[(0, 1)], max_evals=9); print(*sys.modules)"
+        "import sys, sklde; sklde.minimize(sum, bounds=[(0, 1)], max_evals=50); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "sklde" in loaded

@@ -199,5 +199,6 @@ def _seems_given_as_pairs(bounds: Any) -> bool:
     except (TypeError, ValueError):
         return False
     is_list_of_tuples = isinstance(bounds, list) and isinstance(bounds[0], tuple)
-    is_odd = (low > high).any() or (low == high).sum() > (not is_list_of_tuples)
+    is_fixed = (low == high).any() if is_list_of_tuples else (low == high).all()
+    is_odd = (low > high).any() or is_fixed
     return bool(is_odd and (rows[:, 0] < rows[:, 1]).all())

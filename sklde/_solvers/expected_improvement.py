@@ -65,7 +65,8 @@ class ExpectedImprovementSearch(Solver):
         self.model.fit(known)
         self.feasibility.fit(known)
         pending = space.features(space.snap(pending[-MAX_PENDING:]))
-        self._note_choices(known, pending)
+        if space.nominal.any():
+            self._note_choices(known, pending)
         parents = known.points[self.model.rows]
         family, branch, choice = np.arange(len(parents)), None, None
         if self.is_settled and rng.random() < SIDE_CHOICES * self.exploration:

@@ -101,12 +101,12 @@ class Multistart:
         if self.context.tol and descent.is_exact and descent.best.key == self.lead.key:
             self.converged = "The model fits to within rounding."
         elif self._is_idle() and self._is_finished():
+            count = self.n_confirmations
+            support = f"{count} starts led to this one." if count > 1 else UNCONFIRMED
             self.converged = (
                 f"The last {self.context.log.count - self.gained_at} evaluations, from many new "
-                "starts, found no better fit; "
+                f"starts, found no better fit; {support}"
             )
-            count = self.n_confirmations
-            self.converged += f"{count} starts led to this one." if count > 1 else UNCONFIRMED
 
     def _is_idle(self) -> bool:
         context, is_confirmed = self.context, self.n_confirmations >= CONFIRMATIONS
